@@ -1,6 +1,6 @@
+import { currentPolicy } from "@spanlog/core/current-policy";
 import { AttributeSnapshot } from "@spanlog/core/values/attributes";
 import { type AnyObject, isError, readProperty } from "@spanlog/core/values/kinds";
-import { currentPolicy } from "@spanlog/core/values/policy";
 import { UNREADABLE } from "@spanlog/core/values/value";
 import type { Call } from "./relay.ts";
 

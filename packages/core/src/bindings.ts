@@ -1,6 +1,7 @@
+import { currentPolicy } from "./current-policy.ts";
 import { state } from "./state.ts";
 import { AttributeSnapshot } from "./values/attributes.ts";
-import { currentPolicy, type Policy } from "./values/policy.ts";
+import type { Policy } from "./values/policy.ts";
 import { type Fields, mergeFields, toPlain } from "./values/value.ts";
 
 /** Attributes that many records share, snapshotted once. Encoders keep their bytes here, and so encode them once. */

@@ -2,6 +2,7 @@ import type { Context } from "@opentelemetry/api";
 import type { Bindings } from "./bindings.ts";
 import type { Channel } from "./channel.ts";
 import { activeContext, ambientOf, idsOf } from "./context.ts";
+import { currentPolicy } from "./current-policy.ts";
 import type { Entry } from "./entry.ts";
 import type { AnyEvent } from "./events.ts";
 import { ERROR, type Level } from "./levels.ts";
@@ -12,7 +13,7 @@ import { AttributeSnapshot } from "./values/attributes.ts";
 import { errorMessage, errorType } from "./values/errors.ts";
 import { valueText } from "./values/json-value.ts";
 import { isError } from "./values/kinds.ts";
-import { currentPolicy, type Policy } from "./values/policy.ts";
+import type { Policy } from "./values/policy.ts";
 import { type Fields, getField, isFields, mergeFields, setField, toPlain, UNREADABLE } from "./values/value.ts";
 
 /** What a logger adds to each of its calls. */

@@ -1,10 +1,6 @@
-/** A value as sinks and filters see it: redacted, within the limits, and no longer the caller's. */
-export type LogValue = string | number | boolean | bigint | null | Uint8Array | readonly LogValue[] | LogAttributes;
+import type { LogAttributes } from "./values/value.ts";
 
-/** A map of logged values. */
-export interface LogAttributes {
-  readonly [key: string]: LogValue;
-}
+export type { LogAttributes, LogValue } from "./values/value.ts";
 
 /** One log call. It is deeply frozen (byte arrays excepted), and absent fields are left out. */
 export interface LogRecord {

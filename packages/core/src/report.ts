@@ -1,7 +1,7 @@
 import { monotonicNow } from "./clock.ts";
+import { currentPolicy } from "./current-policy.ts";
 import { escapeControls } from "./formats/escape.ts";
 import { state } from "./state.ts";
-import { currentPolicy } from "./values/policy.ts";
 
 const THROTTLE_MS = 60_000;
 const MAX_TOPICS = 1000;

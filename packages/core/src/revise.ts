@@ -1,11 +1,11 @@
 import { ROOT_CONTEXT } from "@opentelemetry/api";
 import { validIds } from "./context.ts";
+import { currentPolicy } from "./current-policy.ts";
 import { ENTRY, type Entry, fieldsOf, recordOf } from "./entry.ts";
 import { INFO, type Level, parseLevel } from "./levels.ts";
 import type { LogRecord } from "./record.ts";
 import { AttributeSnapshot } from "./values/attributes.ts";
 import { readProperty } from "./values/kinds.ts";
-import { currentPolicy } from "./values/policy.ts";
 import { cleanName } from "./values/text.ts";
 import { type Fields, getField, isDouble, isFields, type Value } from "./values/value.ts";
 

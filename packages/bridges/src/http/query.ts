@@ -1,4 +1,4 @@
-import { currentPolicy } from "@spanlog/core/values/policy";
+import { currentPolicy } from "@spanlog/core/current-policy";
 import { REDACTED, TRUNCATED } from "@spanlog/core/values/value";
 
 const MAX_PARAMETERS = 100;

@@ -1,10 +1,10 @@
+import type { Copier } from "./copier.ts";
 import { errorType, ownErrorKeys, STANDARD_ERROR_KEYS } from "./errors.ts";
 import { type AnyObject, isError, summarise, tagOf } from "./kinds.ts";
-import type { Snapshot } from "./snapshot.ts";
 import { double, emptyFields, type Fields, REDACTED, type Value } from "./value.ts";
 
 /** The snapshot of an object of a kind that the platform defines, or undefined for any other. */
-export function readBuiltIn(snapshot: Snapshot, input: AnyObject): Value | undefined {
+export function readBuiltIn(snapshot: Copier, input: AnyObject): Value | undefined {
   if (isError(input)) return readError(snapshot, input);
   const tag = tagOf(input);
   if (ArrayBuffer.isView(input)) {
@@ -41,13 +41,13 @@ export function readBuiltIn(snapshot: Snapshot, input: AnyObject): Value | undef
 }
 
 /** The first items of an iterable: one more than the limit, so that a cut shows. */
-function firstItems<T>(snapshot: Snapshot, source: Iterable<T>): T[] {
+function firstItems<T>(snapshot: Copier, source: Iterable<T>): T[] {
   const items: T[] = [];
   for (const item of source) if (items.push(item) > snapshot.policy.limits.entries) break;
   return items;
 }
 
-function readPairs(snapshot: Snapshot, pairs: [unknown, unknown][], size: unknown): Fields {
+function readPairs(snapshot: Copier, pairs: [unknown, unknown][], size: unknown): Fields {
   const fields = emptyFields();
   snapshot.keysMayRepeat = true;
   for (const [index, [key, value]] of pairs.entries()) {
@@ -59,7 +59,7 @@ function readPairs(snapshot: Snapshot, pairs: [unknown, unknown][], size: unknow
   return fields;
 }
 
-function readBinary(snapshot: Snapshot, bytes: Uint8Array): Value {
+function readBinary(snapshot: Copier, bytes: Uint8Array): Value {
   if (snapshot.isPrivate) return REDACTED;
   const room = Math.max(0, Math.min(snapshot.policy.limits.stringBytes, snapshot.maxBytes - snapshot.bytes));
   snapshot.bytes += Math.min(bytes.length, room);
@@ -68,7 +68,7 @@ function readBinary(snapshot: Snapshot, bytes: Uint8Array): Value {
   return snapshot.markMap({ keys: ["bytes"], values: [bytes.slice(0, room)] }, bytes.length - room);
 }
 
-function readError(snapshot: Snapshot, error: Error): Fields {
+function readError(snapshot: Copier, error: Error): Fields {
   const wasInError = snapshot.isInError;
   snapshot.isInError = true;
   const fields: Fields = { keys: ["type"], values: [snapshot.text(errorType(error))] };

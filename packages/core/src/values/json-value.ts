@@ -1,5 +1,5 @@
-import type { LogValue } from "../record.ts";
 import { toBase64 } from "./text.ts";
+import type { LogValue } from "./value.ts";
 
 /** A bigint as a number where that is exact, otherwise as its digits. */
 export function narrowBigInt(value: bigint): number | string {

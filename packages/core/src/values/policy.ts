@@ -1,6 +1,5 @@
 import { escapeRegExp } from "../glob.ts";
 import { checkKeys, checkList, checkPositive, checkType } from "../options.ts";
-import { state } from "../state.ts";
 import { keyWords, maskQuotedCredentials, maskUrls, namesCredential } from "./credentials.ts";
 import { cleanName, utf8Length } from "./text.ts";
 import { REDACTED } from "./value.ts";
@@ -129,9 +128,4 @@ export class Policy {
     if (!verdict.isRenamed) this.verdicts.set(key, verdict);
     return verdict;
   }
-}
-
-export function currentPolicy(): Policy {
-  state.policy ??= new Policy();
-  return state.policy;
 }

@@ -1,4 +1,5 @@
 import { readBuiltIn } from "./built-ins.ts";
+import type { Copier } from "./copier.ts";
 import { type AnyObject, readItem, readProperty, readValues } from "./kinds.ts";
 import type { Policy } from "./policy.ts";
 import { cutText, utf8Length } from "./text.ts";
@@ -40,7 +41,7 @@ export const deeper = (outer: Trail | undefined, object: object): Trail => ({
  * One pass over the caller's data that copies, redacts and bounds it. It keeps the budget of a single record.
  * Whatever throws while a value is read costs only that value.
  */
-export class Snapshot {
+export class Snapshot implements Copier {
   readonly policy: Policy;
   /** Bytes of keys and values so far. */
   bytes = 0;

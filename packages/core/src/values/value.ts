@@ -1,4 +1,10 @@
-import type { LogAttributes, LogValue } from "../record.ts";
+/** A value as sinks and filters see it: redacted, within the limits, and no longer the caller's. */
+export type LogValue = string | number | boolean | bigint | null | Uint8Array | readonly LogValue[] | LogAttributes;
+
+/** A map of logged values. */
+export interface LogAttributes {
+  readonly [key: string]: LogValue;
+}
 
 /**
  * A whole number that must stay a double. It is a boxed number, which every copy of spanlog recognises and which

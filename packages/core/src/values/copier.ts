@@ -1,0 +1,20 @@
+import type { Policy } from "./policy.ts";
+import type { Fields, Value } from "./value.ts";
+
+/** What the readers of particular kinds of object need from the snapshot that calls them. */
+export interface Copier {
+  readonly policy: Policy;
+  readonly maxBytes: number;
+  readonly isFull: boolean;
+  readonly isPrivate: boolean;
+  bytes: number;
+  isInError: boolean;
+  keysMayRepeat: boolean;
+  value(input: unknown): Value | undefined;
+  text(input: string): string;
+  string(input: string): string;
+  list(source: object, length: number): Value[];
+  field(fields: Fields, key: string, input: unknown): void;
+  properties(source: object, keys: readonly string[], fields: Fields): Fields;
+  markMap(fields: Fields, omitted: number): Fields;
+}
