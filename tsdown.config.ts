@@ -10,7 +10,7 @@ const library: UserConfig = {
     otel: "packages/otel/src/index.ts",
     otlp: "packages/otlp/src/index.ts",
     "otlp-fetch": "packages/otlp/src/index.fetch.ts",
-    node: "packages/node/src/index.ts",
+    node: "entries/node.ts",
     sdk: "packages/sdk/src/index.ts",
     http: "packages/bridges/src/http/index.ts",
     bridges: "packages/bridges/src/index.ts",

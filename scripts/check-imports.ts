@@ -13,11 +13,12 @@ const ALLOWED: Record<string, RegExp[]> = {
   otlp: [workspaces("core"), API],
   "otlp/src/node": [workspaces("core"), API, NODE],
   node: [workspaces("core"), NODE],
+  search: [workspaces("core", "node"), NODE],
   sdk: [workspaces("core", "otel", "otlp", "node"), /^@opentelemetry\//, NODE],
   bridges: [workspaces("core"), API],
   testing: [workspaces("core")],
   viewer: [workspaces("core"), LIBRARIES],
-  cli: [workspaces("core", "node", "otlp", "viewer"), LIBRARIES],
+  cli: [workspaces("core", "search", "otlp", "viewer"), LIBRARIES],
 };
 
 /** Names that @opentelemetry/api 1.9 lacks: importing one fails at load in an application that is still on it. */

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { jsonLines, ROOT, startProcess } from "./child.ts";
 
-export * from "../../packages/node/test/support/logs.ts";
+export * from "../../packages/search/test/support/logs.ts";
 
 export const CLI = join(ROOT, "dist/cli.mjs");
 

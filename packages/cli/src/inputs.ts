@@ -1,5 +1,5 @@
-import { inputsOf, streamInput } from "@spanlog/node/search/inputs";
-import type { Input, Reading } from "@spanlog/node/search/types";
+import type { Input, Reading } from "@spanlog/search/internal";
+import { inputsOf, streamInput } from "@spanlog/search/internal";
 import { queryOf, type SearchFlags } from "./options.ts";
 
 export const STDIN = "-";

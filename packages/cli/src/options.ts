@@ -1,5 +1,5 @@
 import type { Query } from "@spanlog/core/query";
-import { DEFAULT_MAX_LINE_BYTES } from "@spanlog/node/search/reading";
+import { DEFAULT_MAX_LINE_BYTES } from "@spanlog/search/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 
 /** What `addReadOptions` parses to. */

@@ -1,4 +1,4 @@
-import type { SearchProblem } from "@spanlog/node";
+import type { SearchProblem } from "@spanlog/search";
 import { counted, EXIT, tell } from "./terminal.ts";
 
 const SHOWN_PER_FILE = 10;

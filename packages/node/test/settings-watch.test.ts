@@ -2,8 +2,8 @@ import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:
 import { configure, getLogger, listLoggers, lockConfiguration, memorySink, setLevel } from "@spanlog/core";
 import { state } from "@spanlog/core/state";
 import { beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
+import { folderWith } from "../../search/test/support/logs.ts";
 import { watchSettings } from "../src/index.ts";
-import { folderWith } from "./support/logs.ts";
 
 const CLEAN = '{\n  "level": "warn",\n  "levels": {\n    "shop.db": "debug",\n    "café": "off"\n  }\n}\n';
 const withLevel = (level) => JSON.stringify({ levels: { "shop.db": level } });

@@ -1,10 +1,8 @@
 import { statSync } from "node:fs";
 import { compileQuery } from "@spanlog/core/query";
-import type { FoundRecord } from "@spanlog/node";
-import { readingOf } from "@spanlog/node/search/reading";
-import { searchInputs } from "@spanlog/node/search/search";
-import { filesOf } from "@spanlog/node/search/sets";
-import type { Input } from "@spanlog/node/search/types";
+import type { FoundRecord } from "@spanlog/search";
+import type { Input } from "@spanlog/search/internal";
+import { filesOf, readingOf, searchInputs } from "@spanlog/search/internal";
 import { type Command, Option } from "commander";
 import { Progress } from "../export/progress.ts";
 import { inTimeOrder } from "../export/sort.ts";

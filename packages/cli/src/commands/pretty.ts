@@ -1,9 +1,5 @@
 import { escapeControls } from "@spanlog/core/formats/escape";
-import { inputsOf } from "@spanlog/node/search/inputs";
-import { linesOf } from "@spanlog/node/search/lines";
-import { COLOR_CODES, parseLine } from "@spanlog/node/search/parse";
-import { readingOf } from "@spanlog/node/search/reading";
-import { PAUSE } from "@spanlog/node/search/types";
+import { COLOR_CODES, inputsOf, linesOf, PAUSE, parseLine, readingOf } from "@spanlog/search/internal";
 import type { Command } from "commander";
 import { orStdin, STDIN, stdinInput } from "../inputs.ts";
 import { keepHeapSmall } from "../memory.ts";

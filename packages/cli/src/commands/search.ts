@@ -1,8 +1,6 @@
 import { compileQuery } from "@spanlog/core/query";
-import type { FoundRecord } from "@spanlog/node";
-import { toJsonLine } from "@spanlog/node/search/json-line";
-import { readingOf } from "@spanlog/node/search/reading";
-import { searchInputs } from "@spanlog/node/search/search";
+import type { FoundRecord } from "@spanlog/search";
+import { readingOf, searchInputs, toJsonLine } from "@spanlog/search/internal";
 import { type Command, Option } from "commander";
 import { inputsFor } from "../inputs.ts";
 import { keepHeapSmall } from "../memory.ts";

@@ -1,10 +1,8 @@
 import { accessSync, constants } from "node:fs";
 import { compileQuery } from "@spanlog/core/query";
-import type { FoundRecord } from "@spanlog/node";
-import { readingOf } from "@spanlog/node/search/reading";
-import { searchInputs } from "@spanlog/node/search/search";
-import { filesOf } from "@spanlog/node/search/sets";
-import type { Input, Reading } from "@spanlog/node/search/types";
+import type { FoundRecord } from "@spanlog/search";
+import type { Input, Reading } from "@spanlog/search/internal";
+import { filesOf, readingOf, searchInputs } from "@spanlog/search/internal";
 import type { LogData, Store, Viewer } from "@spanlog/viewer";
 import { type Command, InvalidArgumentError } from "commander";
 import { inputsFor } from "../inputs.ts";

@@ -1,9 +1,9 @@
 import { configure, type Sink } from "@spanlog/core";
 import { type Destination, destinationOf } from "@spanlog/core/destination";
 import { readEnv } from "@spanlog/core/host";
-import type { FoundRecord } from "@spanlog/node";
 import { otlpSink } from "@spanlog/otlp";
 import { isExportTurnedOff } from "@spanlog/otlp/environment";
+import type { FoundRecord } from "@spanlog/search";
 import { counted, tell } from "../terminal.ts";
 
 export interface OtlpTarget {

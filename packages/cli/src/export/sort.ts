@@ -3,11 +3,15 @@ import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { LogRecord } from "@spanlog/core/record";
-import { toJsonLine } from "@spanlog/node/search/json-line";
-import { linesOf } from "@spanlog/node/search/lines";
-import { type Batches, mergeByTime } from "@spanlog/node/search/merge";
-import { readingOf } from "@spanlog/node/search/reading";
-import { PAUSE, type Reading } from "@spanlog/node/search/types";
+import {
+  type Batches,
+  linesOf,
+  mergeByTime,
+  PAUSE,
+  type Reading,
+  readingOf,
+  toJsonLine,
+} from "@spanlog/search/internal";
 import { removeScratch, scratchIn } from "./scratch.ts";
 
 interface Line {

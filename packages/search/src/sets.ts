@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
-import { GZIP, rotatedFiles } from "../file/names.ts";
+import { GZIP, rotatedFiles } from "@spanlog/node/internal";
 
 /** The files of one log. */
 export interface FileSet {

@@ -1,6 +1,6 @@
 import type { Query } from "@spanlog/core/query";
 import type { LogValue } from "@spanlog/core/record";
-import { fieldName } from "../journald/fields.ts";
+import { fieldName } from "@spanlog/node/internal";
 import { levelOf, takeIds, timeOf } from "./json-line.ts";
 import { parseLine } from "./parse.ts";
 import type { Parsed } from "./types.ts";

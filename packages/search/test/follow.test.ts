@@ -4,7 +4,7 @@ import { PassThrough } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it, vi } from "vitest";
 import { needProgram } from "../../../test/support/programs.ts";
-import { rotatedPath } from "../src/file/names.ts";
+import { rotatedPath } from "../../node/src/file/names.ts";
 import { folderWith, line, lines, range, START, search, startSearch } from "./support/logs.ts";
 
 function follow(sources) {

@@ -1,5 +1,5 @@
 import { closeSync, createReadStream, fstatSync, openSync, statSync } from "node:fs";
-import { GZIP } from "../file/names.ts";
+import { GZIP } from "@spanlog/node/internal";
 import { decompressed, fileChunks } from "./bytes.ts";
 import { type FileSet, filesOf } from "./sets.ts";
 import type { Chunks, Part, Reading } from "./types.ts";

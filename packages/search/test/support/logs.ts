@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
-import { searchLogs } from "../../src/search/search.ts";
+import { searchLogs } from "../../src/search.ts";
 
 export const FORMAT_1 = fileURLToPath(new URL("../fixtures/format-1.jsonl", import.meta.url));
 export const START = Date.parse("2026-03-01T10:00:00Z");

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
-import { detectEncoding, ENCODING_BYTES } from "../encoding.ts";
+import { detectEncoding, ENCODING_BYTES } from "@spanlog/node/internal";
 import { PAUSE, type Part, type Pause, type Reading } from "./types.ts";
 
 const LF = 0x0a;
