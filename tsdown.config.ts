@@ -1,5 +1,5 @@
 import { defineConfig, type UserConfig } from "tsdown";
-import manifest from "./package.json" with { type: "json" };
+import { buildConstants } from "./scripts/build-constants.ts";
 import { inlineSource } from "./scripts/inline-source.ts";
 import { stylesheet } from "./scripts/stylesheet.ts";
 import { thirdPartyLicenses } from "./scripts/third-party-licenses.ts";
@@ -21,6 +21,7 @@ const library: UserConfig = {
   target: "es2022",
   fixedExtension: true,
   dts: true,
+  define: buildConstants,
   deps: { neverBundle: [/^node:/, /^@opentelemetry\//] },
   // The core as one file loads in half the time that it takes as a dozen.
   outputOptions: {
@@ -40,7 +41,7 @@ const command: UserConfig = {
   target: "node20.16",
   fixedExtension: true,
   dts: false,
-  define: { SPANLOG_VERSION: JSON.stringify(manifest.version) },
+  define: buildConstants,
   deps: { neverBundle: [/^@opentelemetry\//], onlyBundle: false },
   outputOptions: { chunkFileNames: "cli-[name]-[hash].mjs" },
   plugins: [inlineSource(), licenses],

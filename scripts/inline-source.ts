@@ -1,4 +1,5 @@
 import { build, type Rolldown } from "tsdown";
+import { buildConstants } from "./build-constants.ts";
 
 const SUFFIX = "?source";
 
@@ -16,6 +17,7 @@ export function inlineSource(): Rolldown.Plugin {
         entry: id.slice(0, -SUFFIX.length),
         format: "cjs",
         target: "node20",
+        define: buildConstants,
         minify: true,
         write: false,
         clean: false,

@@ -1,7 +1,11 @@
-import { currentPolicy } from "@spanlog/core/current-policy";
-import { AttributeSnapshot } from "@spanlog/core/values/attributes";
-import { type AnyObject, isError, readProperty } from "@spanlog/core/values/kinds";
-import { UNREADABLE } from "@spanlog/core/values/value";
+import {
+  type AnyObject,
+  AttributeSnapshot,
+  currentPolicy,
+  isError,
+  readProperty,
+  UNREADABLE,
+} from "@spanlog/core/internal";
 import type { Call } from "./relay.ts";
 
 export const isObject = (value: unknown): value is AnyObject => typeof value === "object" && value !== null;

@@ -1,11 +1,21 @@
-import { activeContext, runInContext } from "@spanlog/core/context";
-import { ENTRY } from "@spanlog/core/entry";
-import type { Stage } from "@spanlog/core/filter";
-import { DEBUG, ERROR, INFO, type Level, TRACE, WARN } from "@spanlog/core/levels";
-import { type Logger, viewOf } from "@spanlog/core/logger";
-import { checkKeys } from "@spanlog/core/options";
-import { state } from "@spanlog/core/state";
-import { readProperty } from "@spanlog/core/values/kinds";
+import type { Level, Logger } from "@spanlog/core";
+import type { Stage } from "@spanlog/core/internal";
+import {
+  activeContext,
+  addTap,
+  checkKeys,
+  DEBUG,
+  ENTRY,
+  ERROR,
+  INFO,
+  isInsideLogCall,
+  isWritingToConsole,
+  readProperty,
+  runInContext,
+  TRACE,
+  viewOf,
+  WARN,
+} from "@spanlog/core/internal";
 import { isObject, readLikeConsole } from "./arguments.ts";
 import { isForwarding } from "./echo.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";
@@ -21,7 +31,7 @@ const markSinks = (): Stage => ({
 
 function isOwnOutput(values: unknown[]): boolean {
   const context = activeContext();
-  if (state.writingToConsole || state.callDepth > 0 || context.getValue(IN_SINK) || isForwarding(context)) return true;
+  if (isWritingToConsole() || isInsideLogCall() || context.getValue(IN_SINK) || isForwarding(context)) return true;
   return values.some((value) => isObject(value) && readProperty(value, ENTRY as never) !== undefined);
 }
 
@@ -51,12 +61,9 @@ export function captureConsole(options: LoggerOption = {}): () => void {
   checkKeys("the options of captureConsole", options, ["logger"]);
   const logger = chooseLogger(options, "console");
   const restores = Object.entries(LEVELS).map(([name, level]) => replace(name as keyof typeof LEVELS, level, logger));
-  const tap = markSinks();
-  state.taps.add(tap);
-  state.generation++;
+  const removeTap = addTap(markSinks());
   return () => {
     for (const restore of restores) restore();
-    state.taps.delete(tap);
-    state.generation++;
+    removeTap();
   };
 }

@@ -1,9 +1,16 @@
 import type { DiagLogger } from "@opentelemetry/api";
-import { monotonicNow } from "@spanlog/core/clock";
-import { DEBUG, ERROR, INFO, type Level, TRACE, WARN } from "@spanlog/core/levels";
-import { viewOf } from "@spanlog/core/logger";
-import { checkKeys } from "@spanlog/core/options";
-import { state } from "@spanlog/core/state";
+import type { Level } from "@spanlog/core";
+import {
+  checkKeys,
+  DEBUG,
+  ERROR,
+  INFO,
+  isInsideLogCall,
+  monotonicNow,
+  TRACE,
+  viewOf,
+  WARN,
+} from "@spanlog/core/internal";
 import { readLikeConsole } from "./arguments.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";
 import { relay } from "./relay.ts";
@@ -48,7 +55,7 @@ export function diagLogger(options: LoggerOption = {}): DiagLogger {
       const logger = heldBack > 0 ? base.with({ "spanlog.held_back": heldBack }) : base;
       const log = (): void => relay(viewOf(logger), level, method, () => readLikeConsole(values));
       // The SDK may be complaining from inside a sink, which cannot take another record until it returns.
-      if (state.callDepth > 0) queueMicrotask(log);
+      if (isInsideLogCall()) queueMicrotask(log);
       else log();
     };
   };

@@ -1,7 +1,7 @@
 // The marks that stop a record from going round between spanlog and another logger. They are on the context, so that
 // they last across `await` and are seen by every copy of spanlog.
 import type { Context } from "@opentelemetry/api";
-import { activeContext, runInContext } from "@spanlog/core/context";
+import { activeContext, runInContext } from "@spanlog/core/internal";
 
 const FORWARDING = Symbol.for("spanlog.forwarding.v1");
 const ORIGIN = Symbol.for("spanlog.origin.v1");

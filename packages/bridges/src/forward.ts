@@ -1,9 +1,6 @@
-import { flagsText } from "@spanlog/core/formats/parts";
-import { checkKeys, checkType, invalid } from "@spanlog/core/options";
-import type { LogRecord } from "@spanlog/core/record";
-import { entryOf } from "@spanlog/core/revise";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
-import type { AnyObject } from "@spanlog/core/values/kinds";
+import type { LogRecord, Sink, SinkOptions } from "@spanlog/core";
+import type { AnyObject } from "@spanlog/core/internal";
+import { checkKeys, checkType, entryOf, flagsText, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { cameThrough, forward } from "./echo.ts";
 
 const REQUIRED = ["debug", "info", "warn", "error"] as const;

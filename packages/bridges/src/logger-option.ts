@@ -1,5 +1,5 @@
-import { getLogger, type Logger } from "@spanlog/core/logger";
-import { invalid } from "@spanlog/core/options";
+import { getLogger, type Logger } from "@spanlog/core";
+import { invalid } from "@spanlog/core/internal";
 
 /** The option that every bridge and request logger takes. */
 export interface LoggerOption {

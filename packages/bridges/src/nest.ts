@@ -1,7 +1,5 @@
-import { setLevel } from "@spanlog/core/controls";
-import { DEBUG, ERROR, FATAL, INFO, type Level, OFF, TRACE, WARN } from "@spanlog/core/levels";
-import { viewOf } from "@spanlog/core/logger";
-import { checkKeys } from "@spanlog/core/options";
+import { type Level, setLevel } from "@spanlog/core";
+import { checkKeys, DEBUG, ERROR, FATAL, INFO, OFF, TRACE, viewOf, WARN } from "@spanlog/core/internal";
 import { maskLikeError, readLoosely } from "./arguments.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";
 import { type Call, relay } from "./relay.ts";

@@ -1,9 +1,5 @@
-import { contextOf } from "@spanlog/core/capture";
-import { INFO, type Level, parseLevel } from "@spanlog/core/levels";
-import { flush } from "@spanlog/core/lifecycle";
-import { viewOf } from "@spanlog/core/logger";
-import { checkKeys } from "@spanlog/core/options";
-import { type AnyObject, readProperty } from "@spanlog/core/values/kinds";
+import { flush, type Level } from "@spanlog/core";
+import { type AnyObject, checkKeys, contextOf, INFO, parseLevel, readProperty, viewOf } from "@spanlog/core/internal";
 import { isObject, maskLikeError, show } from "./arguments.ts";
 import { withOrigin } from "./echo.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";

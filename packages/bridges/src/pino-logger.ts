@@ -1,12 +1,29 @@
-import type { View } from "@spanlog/core/capture";
-import { type Channel, effectiveLevel } from "@spanlog/core/channel";
-import * as levels from "@spanlog/core/levels";
-import { flush } from "@spanlog/core/lifecycle";
-import { type Logger, viewOf } from "@spanlog/core/logger";
-import { checkKeys, checkObject, checkType, invalid } from "@spanlog/core/options";
-import type { Boundary } from "@spanlog/core/source";
-import { type AnyObject, isError, readProperty } from "@spanlog/core/values/kinds";
-import { UNREADABLE } from "@spanlog/core/values/value";
+import { flush, type Level, type Logger } from "@spanlog/core";
+import type { Boundary, View } from "@spanlog/core/internal";
+import {
+  type AnyObject,
+  checkKeys,
+  checkObject,
+  checkType,
+  DEBUG,
+  ERROR,
+  effectiveLevel,
+  FATAL,
+  INFO,
+  invalid,
+  isError,
+  type LevelName,
+  OFF,
+  parseLevel,
+  type Route,
+  readProperty,
+  requireThreshold,
+  standardLevel,
+  TRACE,
+  UNREADABLE,
+  viewOf,
+  WARN,
+} from "@spanlog/core/internal";
 import { copyOf, interpolate, isObject, isPlain, maskLikeError, show } from "./arguments.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";
 import { type Call, relay } from "./relay.ts";
@@ -28,7 +45,7 @@ export interface PinoLoggerOptions extends LoggerOption, ChildOptions {}
 type LogMethod = (...values: unknown[]) => void;
 
 /** A logger that is called as pino's is. */
-export interface PinoLogger extends Record<levels.LevelName | "silent", LogMethod> {
+export interface PinoLogger extends Record<LevelName | "silent", LogMethod> {
   /** The configured level, until one is assigned for this object and its children. */
   level: string;
   child(bindings: object, options?: ChildOptions): PinoLogger;
@@ -38,13 +55,13 @@ export interface PinoLogger extends Record<levels.LevelName | "silent", LogMetho
   flush(done?: () => void): void;
 }
 
-/** The channel with another threshold. A logger that is turned off stays so. */
-function atThreshold(channel: Channel, threshold: number): Channel {
+/** The route with another threshold. A logger that is turned off stays so. */
+function atThreshold(route: Route, threshold: number): Route {
   const mayLog = (severity: number): boolean => {
-    channel.mayLog(severity);
-    return severity >= threshold && channel.floor !== levels.OFF;
+    route.mayLog(severity);
+    return severity >= threshold && route.floor !== OFF;
   };
-  return Object.assign(Object.create(channel), { threshold, mayLog });
+  return Object.assign(Object.create(route), { threshold, mayLog });
 }
 
 class PinoAdapter implements PinoLogger {
@@ -68,35 +85,35 @@ class PinoAdapter implements PinoLogger {
 
   get level(): string {
     const severity = this.threshold() ?? effectiveLevel(this.logger.name);
-    return severity === levels.OFF ? "silent" : levels.standardLevel(Math.max(severity, 1)).name;
+    return severity === OFF ? "silent" : standardLevel(Math.max(severity, 1)).name;
   }
 
   set level(level: string) {
-    this.ownThreshold = levels.requireThreshold("level", level);
+    this.ownThreshold = requireThreshold("level", level);
   }
 
   trace(...values: unknown[]): void {
-    write(this, levels.TRACE, values, methods.trace);
+    write(this, TRACE, values, methods.trace);
   }
 
   debug(...values: unknown[]): void {
-    write(this, levels.DEBUG, values, methods.debug);
+    write(this, DEBUG, values, methods.debug);
   }
 
   info(...values: unknown[]): void {
-    write(this, levels.INFO, values, methods.info);
+    write(this, INFO, values, methods.info);
   }
 
   warn(...values: unknown[]): void {
-    write(this, levels.WARN, values, methods.warn);
+    write(this, WARN, values, methods.warn);
   }
 
   error(...values: unknown[]): void {
-    write(this, levels.ERROR, values, methods.error);
+    write(this, ERROR, values, methods.error);
   }
 
   fatal(...values: unknown[]): void {
-    write(this, levels.FATAL, values, methods.fatal);
+    write(this, FATAL, values, methods.fatal);
   }
 
   silent(): void {}
@@ -121,9 +138,9 @@ class PinoAdapter implements PinoLogger {
   }
 
   isLevelEnabled(level: string): boolean {
-    const severity = levels.parseLevel(level)?.severity;
+    const severity = parseLevel(level)?.severity;
     if (severity === undefined) return false;
-    return this.threshold() === undefined ? this.logger.enabled(level) : this.view().channel.mayLog(severity);
+    return this.threshold() === undefined ? this.logger.enabled(level) : this.view().route.mayLog(severity);
   }
 
   flush(done?: () => void): void {
@@ -133,7 +150,7 @@ class PinoAdapter implements PinoLogger {
   view(): View {
     const view = viewOf(this.logger);
     const threshold = this.threshold();
-    return threshold === undefined ? view : { ...view, channel: atThreshold(view.channel, threshold) };
+    return threshold === undefined ? view : { ...view, route: atThreshold(view.route, threshold) };
   }
 
   translate(values: unknown[]): Call {
@@ -171,7 +188,7 @@ class PinoAdapter implements PinoLogger {
 
 const methods = PinoAdapter.prototype;
 
-function write(adapter: PinoAdapter | undefined, level: levels.Level, values: unknown[], boundary: Boundary): void {
+function write(adapter: PinoAdapter | undefined, level: Level, values: unknown[], boundary: Boundary): void {
   // A method that was passed around as a callback has lost its logger.
   const self = adapter instanceof PinoAdapter ? adapter : (pinoLogger() as PinoAdapter);
   relay(self.view(), level, boundary, () => self.translate(values));

@@ -1,8 +1,6 @@
-import { submit, type View } from "@spanlog/core/capture";
-import type { Level } from "@spanlog/core/levels";
-import { reasonOf, report } from "@spanlog/core/report";
-import type { Boundary } from "@spanlog/core/source";
-import { UNREADABLE } from "@spanlog/core/values/value";
+import type { Level } from "@spanlog/core";
+import type { Boundary } from "@spanlog/core/internal";
+import { reasonOf, report, submit, UNREADABLE, type View } from "@spanlog/core/internal";
 import { isForwarding } from "./echo.ts";
 
 /** The two arguments of a spanlog call. */
@@ -19,7 +17,7 @@ function attempt(translate: () => Call): Call {
 
 /** Logs another logger's call, which is translated only if its level may pass. Never throws. */
 export function relay(view: View, level: Level, boundary: Boundary, translate: () => Call): void {
-  if (!view.channel.mayLog(level.severity) || isForwarding()) return;
+  if (!view.route.mayLog(level.severity) || isForwarding()) return;
   const [message, attributes] = attempt(translate);
   submit(view, level, message, attributes, boundary);
 }

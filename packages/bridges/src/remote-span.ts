@@ -1,5 +1,5 @@
 import { type Context, trace } from "@opentelemetry/api";
-import { idsOf, validIds, withSpan } from "@spanlog/core/context";
+import { idsOf, validIds, withSpan } from "@spanlog/core/internal";
 
 /** `context` with a span of these ids, unless it has a span already or the ids are not valid. */
 export function withRemoteSpan(context: Context, traceId: string, spanId: string, hexFlags: string): Context {

@@ -1,4 +1,4 @@
-import type { AnyObject } from "@spanlog/core/values/kinds";
+import type { AnyObject } from "@spanlog/core/internal";
 import { isObject } from "./arguments.ts";
 
 const HEADING = /^([\w$.]+)(?: \[\w+\])?(?:: |$)/;

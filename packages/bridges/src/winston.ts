@@ -1,13 +1,21 @@
 import type { Context } from "@opentelemetry/api";
-import { contextOf, type View } from "@spanlog/core/capture";
-import { activeContext, runInContext } from "@spanlog/core/context";
-import { hostProcess } from "@spanlog/core/host";
-import { DEBUG, INFO, parseLevel } from "@spanlog/core/levels";
-import { flush } from "@spanlog/core/lifecycle";
-import { viewOf } from "@spanlog/core/logger";
-import { checkKeys, checkType } from "@spanlog/core/options";
-import { errorType } from "@spanlog/core/values/errors";
-import { type AnyObject, isError } from "@spanlog/core/values/kinds";
+import { flush } from "@spanlog/core";
+import {
+  type AnyObject,
+  activeContext,
+  checkKeys,
+  checkType,
+  contextOf,
+  DEBUG,
+  errorType,
+  hostProcess,
+  INFO,
+  isError,
+  parseLevel,
+  runInContext,
+  type View,
+  viewOf,
+} from "@spanlog/core/internal";
 import { copyOf, isObject, isPlain, maskLikeError, show } from "./arguments.ts";
 import { withOrigin } from "./echo.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";

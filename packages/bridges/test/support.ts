@@ -3,8 +3,8 @@ import http from "node:http";
 import { context, trace } from "@opentelemetry/api";
 import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
 import { configure, memorySink, shutdown } from "@spanlog/core";
-import { state } from "@spanlog/core/state";
 import { onTestFinished, vi } from "vitest";
+import { reporting } from "../../core/src/report.ts";
 
 export const TRACE_ID = "4bf92f3577b34da6a3ce929d0e0e4736";
 export const SPAN_ID = "00f067aa0ba902b7";
@@ -14,7 +14,7 @@ export const TRACEPARENT = `00-${TRACE_ID}-${SPAN_ID}-01`;
 export function collect({ sinks = [], ...options } = {}) {
   const memory = memorySink();
   const troubles = [];
-  state.reportedAt.clear();
+  reporting.reportedAt.clear();
   configure({ level: "all", sinks: [memory, ...sinks], onError: (error) => troubles.push(error.message), ...options });
   onTestFinished(() => shutdown());
   const { records } = memory;

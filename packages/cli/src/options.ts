@@ -1,4 +1,4 @@
-import type { Query } from "@spanlog/core/query";
+import type { Query } from "@spanlog/core/internal";
 import { DEFAULT_MAX_LINE_BYTES } from "@spanlog/search/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 

@@ -1,6 +1,6 @@
-import { escapeControls } from "@spanlog/core/formats/escape";
-import { prettyFormat } from "@spanlog/core/formats/pretty";
-import type { LogRecord } from "@spanlog/core/record";
+import type { LogRecord } from "@spanlog/core";
+import { prettyFormat } from "@spanlog/core";
+import { escapeControls } from "@spanlog/core/internal";
 import { type Command, Option } from "commander";
 
 /** What `addStyleOptions` parses to. */

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { escapeControls } from "@spanlog/core/formats/escape";
+import { escapeControls } from "@spanlog/core/internal";
 
 /** As in grep. */
 export const EXIT = { found: 0, nothing: 1, trouble: 2 } as const;

@@ -1,23 +1,22 @@
-export { type Configuration, configure, type LoggerOptions } from "./configure.ts";
-export { withAttributes } from "./context.ts";
+export { configure } from "./config/configure.ts";
 export {
   addFilter,
   addSink,
   disableLogging,
-  type LoggerInfo,
-  listLoggers,
   lockConfiguration,
   removeFilter,
   removeSink,
   setEnabled,
   setLevel,
-} from "./controls.ts";
-export { logged } from "./decorator.ts";
-export { defineEvent, type EventFields, type EventValues, type LogEvent } from "./events.ts";
-export type { Filter } from "./filter.ts";
+} from "./config/controls.ts";
+export { flush, type Stats, shutdown, stats } from "./config/lifecycle.ts";
+export type { Configuration, LoggerOptions } from "./config/options.ts";
+export type { SinkStats } from "./delivery/counters.ts";
+export type { FlushOptions, Sink, SinkOptions } from "./delivery/sink.ts";
 export { debugOnError } from "./filters/debug-on-error.ts";
 export { except, only } from "./filters/match.ts";
 export { sampleTraces } from "./filters/sample.ts";
+export type { Filter } from "./filters/stage.ts";
 export { collapseDuplicates, rateLimit } from "./filters/throttle.ts";
 export type { Format } from "./formats/format.ts";
 export { jsonFormat } from "./formats/json.ts";
@@ -25,15 +24,17 @@ export { logfmtFormat } from "./formats/logfmt.ts";
 export { ecsFormat, gcpFormat } from "./formats/presets.ts";
 export { prettyFormat } from "./formats/pretty.ts";
 export { templateFormat } from "./formats/template.ts";
-export type { SinkStats } from "./ledger.ts";
-export { defineLevel, type Level, type LevelInput, type Threshold } from "./levels.ts";
-export { flush, type Stats, shutdown, stats } from "./lifecycle.ts";
-export { type Attributes, getLogger, type Logger } from "./logger.ts";
-export type { LogAttributes, LogRecord, LogValue } from "./record.ts";
-export type { FlushOptions, Sink, SinkOptions } from "./sink.ts";
+export { withAttributes } from "./logger/context.ts";
+export { logged } from "./logger/decorator.ts";
+export { defineEvent, type EventFields, type EventValues, type LogEvent } from "./logger/events.ts";
+export { type LoggerInfo, listLoggers } from "./logger/list.ts";
+export { type Attributes, getLogger, type Logger } from "./logger/logger.ts";
+export type { Timer } from "./logger/timer.ts";
+export { defineLevel, type Level, type LevelInput, type Threshold } from "./record/levels.ts";
+export type { LogRecord } from "./record/record.ts";
 export { consoleSink } from "./sinks/console.ts";
 export { type LiveSink, liveSink } from "./sinks/live.ts";
 export { type MemorySink, memorySink } from "./sinks/memory.ts";
-export type { Timer } from "./timer.ts";
 export type { Limits, RedactOptions } from "./values/policy.ts";
+export type { LogAttributes, LogValue } from "./values/value.ts";
 export { double, secret } from "./values/value.ts";

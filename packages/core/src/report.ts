@@ -1,19 +1,37 @@
-import { monotonicNow } from "./clock.ts";
+import { monotonicNow } from "./base/clock.ts";
+import { escapeControls } from "./base/escape.ts";
+import { slot } from "./base/registry.ts";
 import { currentPolicy } from "./current-policy.ts";
-import { escapeControls } from "./formats/escape.ts";
-import { state } from "./state.ts";
 
 const THROTTLE_MS = 60_000;
 const MAX_TOPICS = 1000;
 
+export type ErrorHandler = (error: Error) => void;
+
+export const reporting = /* @__PURE__ */ slot("reporting", () => ({
+  onError: undefined as ErrorHandler | undefined,
+  reportedAt: new Map<string, number>(),
+  writingToConsole: false,
+}));
+
+/** Sends later reports to `handler`, or to standard error. Returns the one before. */
+export function setErrorHandler(handler: ErrorHandler | undefined): ErrorHandler | undefined {
+  const previous = reporting.onError;
+  reporting.onError = handler;
+  return previous;
+}
+
+/** True while spanlog itself writes to the console, which a console bridge must then leave alone. */
+export const isWritingToConsole = (): boolean => reporting.writingToConsole;
+
 /** Calls a console method in a way that a console bridge recognises and passes through. */
 export function writeToConsole(method: "debug" | "info" | "warn" | "error", ...values: unknown[]): void {
-  const wasWriting = state.writingToConsole;
-  state.writingToConsole = true;
+  const wasWriting = reporting.writingToConsole;
+  reporting.writingToConsole = true;
   try {
     console[method](...values);
   } finally {
-    state.writingToConsole = wasWriting;
+    reporting.writingToConsole = wasWriting;
   }
 }
 
@@ -32,9 +50,9 @@ const shown = (message: string): string => escapeControls(currentPolicy().mask(m
 
 /** Tells the operator of a trouble of spanlog's own, through `onError` or standard error. Never throws. */
 export function announce(message: string, cause?: unknown): void {
-  const { onError } = state;
+  const { onError } = reporting;
   // A handler that logs may cause another trouble, which must not call it again.
-  state.onError = undefined;
+  reporting.onError = undefined;
   try {
     const text = `spanlog: ${shown(message)}`;
     if (!onError) writeToConsole("error", text);
@@ -47,17 +65,17 @@ export function announce(message: string, cause?: unknown): void {
   } catch (failure) {
     if (onError) announce(`${message} (and onError threw: ${reasonOf(failure)})`);
   } finally {
-    state.onError ??= onError;
+    reporting.onError ??= onError;
   }
 }
 
 /** Whether a report on this topic is due; true starts a new quiet period. */
 export function isDue(topic: string, quietMs: number = THROTTLE_MS): boolean {
   const now = monotonicNow();
-  const last = state.reportedAt.get(topic);
+  const last = reporting.reportedAt.get(topic);
   if (last !== undefined && now - last < quietMs) return false;
-  if (state.reportedAt.size >= MAX_TOPICS) state.reportedAt.clear();
-  state.reportedAt.set(topic, now);
+  if (reporting.reportedAt.size >= MAX_TOPICS) reporting.reportedAt.clear();
+  reporting.reportedAt.set(topic, now);
   return true;
 }
 

@@ -1,6 +1,7 @@
 import { context, trace } from "@opentelemetry/api";
 import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { routing } from "../src/config/routing.ts";
 import {
   configure,
   defineLevel,
@@ -11,7 +12,8 @@ import {
   setLevel,
   withAttributes,
 } from "../src/index.ts";
-import { state } from "../src/state.ts";
+import { calls } from "../src/logger/capture.ts";
+import { named } from "../src/logger/logger.ts";
 import { setUp, spanIn } from "./support.ts";
 
 describe("levels", () => {
@@ -89,8 +91,8 @@ describe("loggers", () => {
   it("write readable lines to standard error before any configuration", () => {
     const written = vi.spyOn(console, "error").mockImplementation(() => {});
     onTestFinished(() => written.mockRestore());
-    state.settings = undefined;
-    state.generation++;
+    routing.settings = undefined;
+    routing.generation++;
     getLogger("early").debug("hidden");
     getLogger("early").info("shown", { a: 1 });
     expect(written.mock.calls).toEqual([[expect.stringMatching(/^\S+Z INFO {2}early: shown a=1$/)]]);
@@ -99,7 +101,7 @@ describe("loggers", () => {
   it("stay bounded in number, and still follow the levels", () => {
     const { messages } = setUp();
     const evicted = Array.from({ length: 30_000 }, (_, index) => getLogger(`user.${index}`))[20_000];
-    expect(state.loggers.size + state.recentLoggers.size).toBeLessThanOrEqual(11_000);
+    expect(named.loggers.size + named.recentLoggers.size).toBeLessThanOrEqual(11_000);
     setLevel("user", "debug");
     evicted.debug("followed");
     expect(messages()).toEqual(["followed"]);
@@ -170,7 +172,7 @@ describe("calls", () => {
     expect(records).toMatchObject([{ message: "first", tags: ["a", "b"] }, { message: "detached" }]);
     for (let key = 0; key < 30_000; key++) log.once(String(key)).debug("hidden");
     for (let key = 0; key < 30_000; key++) log.once(String(key)).info("new");
-    expect(state.onceKeys.size).toBeLessThanOrEqual(10_000);
+    expect(calls.onceKeys.size).toBeLessThanOrEqual(10_000);
   });
 
   it("name their place from a chosen level up, through a wrapper", () => {

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { compileQuery, parseDuration } from "../src/query.ts";
+import { compileQuery, parseDuration } from "../src/filters/query.ts";
 
 const TIME = Date.parse("2026-03-01T10:15:30Z");
 const record = {

@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { routing } from "../src/config/routing.ts";
 import {
   addFilter,
   addSink,
@@ -15,7 +16,6 @@ import {
   shutdown,
   stats,
 } from "../src/index.ts";
-import { state } from "../src/state.ts";
 import { setUp } from "./support.ts";
 
 const messagesOf = (sink) => sink.records.map((record) => record.message);
@@ -135,7 +135,7 @@ it.each([
 it("can be locked against everyone but the holder of the key", () => {
   const { log, messages, warnings } = setUp();
   const change = lockConfiguration();
-  onTestFinished(() => void Object.assign(state, { locked: false }));
+  onTestFinished(() => void Object.assign(routing, { locked: false }));
   configure({ sinks: [] });
   setLevel("", "off");
   disableLogging();
@@ -147,7 +147,7 @@ it("can be locked against everyone but the holder of the key", () => {
 });
 
 it("can be disabled for good", () => {
-  onTestFinished(() => void Object.assign(state, { disabled: false }));
+  onTestFinished(() => void Object.assign(routing, { disabled: false }));
   disableLogging();
   const { log, messages } = setUp({ level: "all" });
   log.fatal("unheard");

@@ -1,13 +1,13 @@
 import { trace } from "@opentelemetry/api";
 import { onTestFinished } from "vitest";
 import { configure, getLogger, memorySink, shutdown } from "../src/index.ts";
-import { state } from "../src/state.ts";
+import { reporting } from "../src/report.ts";
 
 /** Configures a memory sink, after any in `options.sinks`, until the test ends. */
 export function setUp({ sinks = [], ...options } = {}) {
   const memory = memorySink();
   const warnings = [];
-  state.reportedAt.clear();
+  reporting.reportedAt.clear();
   configure({ sinks: [...sinks, memory], onError: (error) => warnings.push(error.message), ...options });
   onTestFinished(() => shutdown({ timeoutMs: 10 }));
   const log = getLogger("test");

@@ -1,4 +1,4 @@
-import { invalid } from "@spanlog/core/options";
+import { invalid } from "@spanlog/core/internal";
 
 /** Returns an optional value, having checked that it is a whole number within the bounds. */
 export function checkWhole(option: string, value: number | undefined, min: number, max?: number): number | undefined {

@@ -1,7 +1,6 @@
-import { ByteWriter } from "@spanlog/core/bytes";
-import type { Entry } from "@spanlog/core/entry";
-import { type Encoder, encoderOf, type Format } from "@spanlog/core/formats/format";
-import { ERROR, FATAL } from "@spanlog/core/levels";
+import type { Format } from "@spanlog/core";
+import type { Entry } from "@spanlog/core/internal";
+import { ByteWriter, type Encoder, ERROR, encoderOf, FATAL } from "@spanlog/core/internal";
 import { atEndOfTurn } from "./turn.ts";
 
 /** Whole records, each ending in a newline. `ends` holds the offset after each, since a record may span lines. */

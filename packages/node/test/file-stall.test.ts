@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { configure, getLogger, shutdown, stats } from "@spanlog/core";
-import { sleepSync } from "@spanlog/core/blocking";
+import { sleepSync } from "@spanlog/core/internal";
 import { afterEach, expect, test, vi } from "vitest";
 import { tempDir } from "../../../test/support/child.ts";
 import { numbersIn, textOf } from "../../../test/support/log-files.ts";

@@ -1,7 +1,7 @@
 import { configure, getLogger, lockConfiguration, memorySink, setLevel } from "@spanlog/core";
-import { state } from "@spanlog/core/state";
 import express from "express";
 import { beforeEach, describe, expect, it, vi } from "vitest";
+import { routing } from "../../core/src/config/routing.ts";
 import { levelsHandler } from "../src/index.ts";
 import { serve, TOKEN } from "./support/levels.ts";
 
@@ -9,7 +9,7 @@ const log = getLogger("shop.db");
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000 });
 
 beforeEach(() => {
-  state.locked = false;
+  routing.locked = false;
   configure({ sinks: [memorySink()] });
 });
 
@@ -107,7 +107,7 @@ describe("levelsHandler", () => {
     const late = await client();
     expect((await late("POST", "?level=off")).status).toBe(409);
     expect((await early("POST", "?level=debug")).status).toBe(200);
-    expect([log.enabled("debug"), state.locked]).toEqual([true, true]);
+    expect([log.enabled("debug"), routing.locked]).toEqual([true, true]);
   });
 
   it("cannot be made without a good token, and does not show a bad one", () => {

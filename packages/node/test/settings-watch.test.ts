@@ -1,7 +1,7 @@
 import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { configure, getLogger, listLoggers, lockConfiguration, memorySink, setLevel } from "@spanlog/core";
-import { state } from "@spanlog/core/state";
 import { beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
+import { routing } from "../../core/src/config/routing.ts";
 import { folderWith } from "../../search/test/support/logs.ts";
 import { watchSettings } from "../src/index.ts";
 
@@ -14,7 +14,7 @@ const becomes = (level) => eventually(() => expect(levelOf("shop.db")).toBe(leve
 let errors = [];
 let sink = memorySink();
 beforeEach(() => {
-  state.locked = false;
+  routing.locked = false;
   errors = [];
   sink = memorySink();
   configure({ sinks: [sink], onError: (error) => errors.push(error.message) });

@@ -1,5 +1,4 @@
-import { narrowBigInt } from "@spanlog/core/values/json-value";
-import { type Double, type Fields, isDouble, isFields, type Value } from "@spanlog/core/values/value";
+import { type Double, type Fields, isDouble, isFields, narrowBigInt, type Value } from "@spanlog/core/internal";
 
 /** The SDK's JSON exporters write every whole number as an int64, and a collector refuses the request if it is not. */
 const INT64_LIMIT = 2 ** 63;

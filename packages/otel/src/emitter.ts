@@ -1,6 +1,5 @@
 import { type Context, trace } from "@opentelemetry/api";
-import { idsOf } from "@spanlog/core/context";
-import { type Entry, fieldsOf } from "@spanlog/core/entry";
+import { type Entry, fieldsOf, idsOf } from "@spanlog/core/internal";
 import { toAnyMap } from "./convert.ts";
 import type { LoggerProviderLike } from "./logs-api.ts";
 

@@ -1,5 +1,4 @@
-import { toBase64 } from "@spanlog/core/values/text";
-import { type Fields, isDouble, isFields, type Value } from "@spanlog/core/values/value";
+import { type Fields, isDouble, isFields, toBase64, type Value } from "@spanlog/core/internal";
 import { toPrimitive } from "./convert.ts";
 
 type Primitive = string | number | boolean;

@@ -1,6 +1,5 @@
-import { defineSink } from "@spanlog/core/destination";
-import { checkKeys, invalid } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import { checkKeys, defineSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { Emitter } from "./emitter.ts";
 import { applicationProvider, type LoggerProviderLike } from "./logs-api.ts";
 
@@ -31,13 +30,13 @@ export function otelSink(options: OtelSinkOptions = {}): Sink {
     return emitter?.provider.forceFlush?.();
   }
 
-  return defineSink("otel", options, (ledger) => ({
+  return defineSink("otel", options, (counters) => ({
     write(entry) {
       const provider = loggerProvider ?? applicationProvider();
-      if (!provider) return ledger.drop("no_provider", 1, NO_PROVIDER);
+      if (!provider) return counters.drop("no_provider", 1, NO_PROVIDER);
       if (emitter?.provider !== provider) emitter = new Emitter(provider);
       emitter.emit(entry);
-      ledger.delivered++;
+      counters.delivered++;
     },
     queued: () => 0,
     flush() {

@@ -1,11 +1,20 @@
 import { type Span, SpanStatusCode } from "@opentelemetry/api";
-import { spanOf } from "@spanlog/core/context";
-import { defineSink } from "@spanlog/core/destination";
-import { type Entry, fieldsOf } from "@spanlog/core/entry";
-import { ERROR, WARN } from "@spanlog/core/levels";
-import { checkKeys, checkType } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
-import { emptyFields, type Fields, setField, type Value } from "@spanlog/core/values/value";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import {
+  checkKeys,
+  checkType,
+  defineSink,
+  type Entry,
+  ERROR,
+  emptyFields,
+  type Fields,
+  fieldsOf,
+  SINK_OPTIONS,
+  setField,
+  spanOf,
+  type Value,
+  WARN,
+} from "@spanlog/core/internal";
 import { type FlatAttributes, flattenInto } from "./flatten.ts";
 
 /** The options of `spanEventSink`. */
@@ -67,15 +76,15 @@ function addEvents(span: Span, entry: Entry): boolean {
 export function spanEventSink(options: SpanEventSinkOptions = {}): Sink {
   checkKeys("the options of spanEventSink", options, [...SINK_OPTIONS, "setStatus"]);
   const setStatus = checkType("setStatus", options.setStatus, "boolean");
-  return defineSink("span-events", options, (ledger) => ({
+  return defineSink("span-events", options, (counters) => ({
     write(entry) {
       const span = spanOf(entry.context);
-      if (!span?.isRecording?.()) return void ledger.accepted--;
+      if (!span?.isRecording?.()) return void counters.accepted--;
       if (setStatus && entry.level.severity >= ERROR.severity) {
         span.setStatus({ code: SpanStatusCode.ERROR, message: entry.message.toWellFormed() });
       }
-      if (addEvents(span, entry)) ledger.delivered++;
-      else ledger.drop("span_full", 1, SPAN_FULL);
+      if (addEvents(span, entry)) counters.delivered++;
+      else counters.drop("span_full", 1, SPAN_FULL);
     },
     queued: () => 0,
   }));

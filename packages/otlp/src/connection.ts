@@ -1,16 +1,19 @@
-import { checkChoice, checkObject, checkPositive, invalid } from "@spanlog/core/options";
-import { toBase64 } from "@spanlog/core/values/text";
-import type { Connection } from "./delivery/transport.ts";
-import { shownUrl } from "./delivery/verdict.ts";
 import {
   A_COUNT,
   A_LIST,
+  checkChoice,
+  checkObject,
+  checkPositive,
+  invalid,
   parseCount,
   parsePairs,
   readExporterVariable,
   readVariable,
   type Signal,
-} from "./environment.ts";
+  toBase64,
+} from "@spanlog/core/internal";
+import type { Connection } from "./delivery/transport.ts";
+import { shownUrl } from "./delivery/verdict.ts";
 
 /** Certificates and keys, as PEM text. */
 export interface TlsOptions {

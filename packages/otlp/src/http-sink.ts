@@ -1,8 +1,13 @@
-import { defineSink } from "@spanlog/core/destination";
-import { encoderOf, type Format } from "@spanlog/core/formats/format";
-import { jsonFormat } from "@spanlog/core/formats/json";
-import { checkChoice, checkKeys, checkPositive, checkType } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import { type Format, jsonFormat, type Sink, type SinkOptions } from "@spanlog/core";
+import {
+  checkChoice,
+  checkKeys,
+  checkPositive,
+  checkType,
+  defineSink,
+  encoderOf,
+  SINK_OPTIONS,
+} from "@spanlog/core/internal";
 import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./connection.ts";
 import { Courier } from "./delivery/courier.ts";
 import { JsonCodec } from "./json-codec.ts";
@@ -46,5 +51,5 @@ export function createHttpSink(platform: Platform, options: HttpSinkOptions): Si
   const batchBytes = transport.batchBytes ?? DEFAULT_BATCH_BYTES;
   const advice = "Check the url option, and that the server is running";
   const route = { ...limits, codec, connection, transport, spool: undefined, batchBytes, advice };
-  return defineSink("http", options, (ledger) => new Courier(route, ledger));
+  return defineSink("http", options, (counters) => new Courier(route, counters));
 }

@@ -1,4 +1,4 @@
-import type { Sink } from "@spanlog/core/sink";
+import type { Sink } from "@spanlog/core";
 import { fetchPlatform } from "./fetch/platform.ts";
 import { createHttpSink, type HttpSinkOptions } from "./http-sink.ts";
 import { createOtlpSink, type OtlpSinkOptions } from "./otlp-sink.ts";

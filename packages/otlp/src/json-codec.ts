@@ -1,6 +1,5 @@
-import { ByteWriter } from "@spanlog/core/bytes";
-import type { Entry } from "@spanlog/core/entry";
-import type { Encoder } from "@spanlog/core/formats/format";
+import type { Encoder, Entry } from "@spanlog/core/internal";
+import { ByteWriter } from "@spanlog/core/internal";
 import type { Codec, Receipt } from "./delivery/batch.ts";
 import { readTextReceipt } from "./delivery/receipt.ts";
 

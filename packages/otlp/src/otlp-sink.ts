@@ -1,10 +1,17 @@
-import { defineSink } from "@spanlog/core/destination";
-import { checkKeys, checkPositive } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
-import type { Value } from "@spanlog/core/values/value";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import type { Value } from "@spanlog/core/internal";
+import {
+  A_COUNT,
+  checkKeys,
+  checkPositive,
+  defineSink,
+  isExportTurnedOff,
+  parseCount,
+  readVariable,
+  SINK_OPTIONS,
+} from "@spanlog/core/internal";
 import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./connection.ts";
 import { Courier } from "./delivery/courier.ts";
-import { A_COUNT, isExportTurnedOff, parseCount, readVariable } from "./environment.ts";
 import { DEFAULT_BATCH_BYTES, DEFAULT_QUEUE_BYTES, type Platform, type SpoolOptions } from "./platform.ts";
 import { ProtobufCodec } from "./protobuf/codec.ts";
 import { type ResourceOptions, resolveResource } from "./resource.ts";
@@ -43,5 +50,5 @@ export function createOtlpSink(platform: Platform, options: OtlpSinkOptions): Si
     intervalMs: batchVariable("SCHEDULE_DELAY") ?? 250,
     advice: options.url === undefined ? ADVICE : "Check the url option, and that the collector is running",
   };
-  return defineSink("otlp", options, (ledger) => new Courier(route, ledger));
+  return defineSink("otlp", options, (counters) => new Courier(route, counters));
 }

@@ -1,7 +1,7 @@
+import type { Signal } from "@spanlog/core/internal";
 import type { ConnectionOptions } from "./connection.ts";
 import type { Spool } from "./delivery/batch.ts";
 import type { Connection, Transport } from "./delivery/transport.ts";
-import type { Signal } from "./environment.ts";
 
 /** Where records wait on disk. */
 export interface SpoolOptions {

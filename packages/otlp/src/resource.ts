@@ -1,6 +1,4 @@
-import { hostProcess, readEnv } from "@spanlog/core/host";
-import { checkObject, checkType, invalid } from "@spanlog/core/options";
-import { A_LIST, parsePairs, readVariable } from "./environment.ts";
+import { checkObject, checkType, hostProcess, invalid, resourceFromEnv } from "@spanlog/core/internal";
 
 /** A value that describes a service. */
 export type ResourceValue = string | number | boolean | readonly string[] | readonly number[] | readonly boolean[];
@@ -22,10 +20,9 @@ export function resolveResource({ serviceName, resource = {} }: ResourceOptions)
     "service.name": hostProcess ? "unknown_service:node" : "unknown_service",
     "telemetry.sdk.name": "spanlog",
     "telemetry.sdk.language": hostProcess ? "nodejs" : "webjs",
-    ...readVariable("OTEL_RESOURCE_ATTRIBUTES", parsePairs, A_LIST),
+    ...resourceFromEnv(),
   };
   const given = [
-    ["service.name", readEnv("OTEL_SERVICE_NAME")] as const,
     ...Object.entries(resource),
     ["service.name", checkType("serviceName", serviceName, "string") || undefined] as const,
   ];

@@ -1,36 +1,17 @@
-import { readEnv } from "@spanlog/core/host";
-import { reportOnce } from "@spanlog/core/report";
-import type { Limits } from "@spanlog/core/values/policy";
-
-/** The first of these variables that is set and that `parse` accepts. One that it refuses warns once. */
-function read<T>(names: string[], allowed: string, parse: (text: string) => T | undefined): T | undefined {
-  for (const name of names) {
-    const text = readEnv(name);
-    if (text === undefined) continue;
-    const value = parse(text.toLowerCase());
-    if (value !== undefined) return value;
-    reportOnce(`${name}=${JSON.stringify(text.slice(0, 100))} was ignored: it must be ${allowed}`);
-  }
-  return undefined;
-}
-
-export const positiveFromEnv = (...names: string[]): number | undefined =>
-  read(names, "a whole number from 1 to 999999999", (text) => (/^\d{1,9}$/.test(text) && Number(text)) || undefined);
-
-function choiceFromEnv<const T extends string>(choices: T[], ...names: string[]): T | undefined {
-  return read(names, `one of ${choices.join(", ")}`, (text) => choices.find((choice) => choice === text));
-}
-
-export const isSdkDisabled = (): boolean => choiceFromEnv(["true", "false"], "OTEL_SDK_DISABLED") === "true";
+import type { Limits } from "@spanlog/core";
+import { choiceFromEnv, positiveFromEnv, readVariable } from "@spanlog/core/internal";
 
 /** Which of the known exporters `OTEL_LOGS_EXPORTER` or `OTEL_METRICS_EXPORTER` lists. */
 export function exportersOf(signal: "LOGS" | "METRICS"): string[] {
   const known = ["otlp", "console", "none", ...(signal === "METRICS" ? ["prometheus"] : [])];
   const parse = (text: string): string[] | undefined => {
-    const names = text.split(",").map((name) => name.trim());
+    const names = text
+      .toLowerCase()
+      .split(",")
+      .map((name) => name.trim());
     return names.some((name) => known.includes(name)) ? names : undefined;
   };
-  const names = read([`OTEL_${signal}_EXPORTER`], `a list of ${known.join(", ")}`, parse) ?? ["otlp"];
+  const names = readVariable(`OTEL_${signal}_EXPORTER`, parse, `a list of ${known.join(", ")}`) ?? ["otlp"];
   return names.includes("none") ? [] : names;
 }
 

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { reasonOf } from "@spanlog/core/report";
+import { reasonOf } from "@spanlog/core/internal";
 
 /** Packages by name, each with an `import()` of it that a bundler can follow. */
 type Importers = Record<string, () => Promise<unknown>>;

@@ -1,16 +1,32 @@
+import type { SinkOptions } from "@spanlog/core";
 import { type Configuration, configure, type FlushOptions, flush, type Sink, shutdown } from "@spanlog/core";
-import { A_SINK, CONFIGURATION_KEYS, isSink, mayChange } from "@spanlog/core/configure";
-import { checkFilters } from "@spanlog/core/filter";
-import { checkKeys, checkList, checkObject, invalid } from "@spanlog/core/options";
-import type { SinkOptions } from "@spanlog/core/sink";
-import { state } from "@spanlog/core/state";
-import { type ExitHookOptions, installExitHooks } from "@spanlog/node/exit/hooks";
-import { settingsFromEnv } from "@spanlog/node/settings/env";
-import { type StdoutSinkOptions, stdoutSink } from "@spanlog/node/stdout/sink";
+import {
+  A_SINK,
+  CONFIGURATION_KEYS,
+  checkFilters,
+  checkKeys,
+  checkList,
+  checkObject,
+  exiting,
+  invalid,
+  isLocked,
+  isSdkDisabled,
+  isSink,
+  mayChange,
+  setErrorHandler,
+  slot,
+} from "@spanlog/core/internal";
+import {
+  type ExitHookOptions,
+  installExitHooks,
+  type StdoutSinkOptions,
+  settingsFromEnv,
+  stdoutSink,
+} from "@spanlog/node";
 import { type MetricsSinkOptions, type SpanEventSinkOptions, spanEventSink } from "@spanlog/otel";
-import type { OtlpSinkOptions } from "@spanlog/otlp";
-import { type ResourceOptions, resolveResource } from "@spanlog/otlp/resource";
-import { isSdkDisabled, limitsFromEnv } from "./env.ts";
+import type { OtlpSinkOptions } from "@spanlog/otlp/internal";
+import { type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
+import { limitsFromEnv } from "./env.ts";
 import { exportSink } from "./logs/export.ts";
 import { ownRecordsOnly } from "./logs/inbound.ts";
 import type { ExportOptions } from "./logs/options.ts";
@@ -41,8 +57,7 @@ const PARTS = ["stdout", "otlp", "spanEvents", "metrics", "exit"];
 const KEYS = ["serviceName", "resource", ...PARTS, "logExporter", "loggerProvider", ...CONFIGURATION_KEYS];
 
 /** Undoes the latest `start`, whichever copy of spanlog ran it. */
-const RUNNING: unique symbol = Symbol.for("spanlog.started.v1");
-const realm = globalThis as { [RUNNING]?: () => void };
+const running = /* @__PURE__ */ slot("start", () => ({ undo: undefined as (() => void) | undefined }));
 
 /** A part's options, or undefined if it is off. */
 function part<T extends object>(name: string, given: boolean | T = true): T | undefined {
@@ -100,18 +115,20 @@ function configurationOf(options: StartOptions): Configuration {
 function setUp(options: StartOptions): (() => void)[] {
   const exit = part("exit", options.exit);
   const extra = checkList("sinks", options.sinks, isSink, A_SINK);
-  const { onError, exitTimeoutMs } = state;
+  const { exitTimeoutMs } = exiting;
   const undo = exit ? [installExitHooks(exit)] : [];
   const sinks: Sink[] = [];
   // Warnings about the environment come before `configure` has taken the handler.
-  if (typeof options.onError === "function") state.onError = options.onError;
+  const onError = setErrorHandler(undefined);
+  setErrorHandler(typeof options.onError === "function" ? options.onError : onError);
   try {
     const exportsRecords = createSinks(options, sinks);
     configure({ ...configurationOf(options), sinks: [...sinks, ...extra] });
-    realm[RUNNING]?.();
+    running.undo?.();
     return exportsRecords ? [...undo, takeLogsApi()] : undo;
   } catch (error) {
-    Object.assign(state, { onError, exitTimeoutMs });
+    setErrorHandler(onError);
+    exiting.exitTimeoutMs = exitTimeoutMs;
     for (const step of undo) step();
     for (const sink of sinks) Promise.resolve(sink.close?.()).catch(() => {});
     throw error;
@@ -132,13 +149,13 @@ export function start(options: StartOptions = {}): Started {
   const undo = (): void => {
     for (const step of steps.splice(0)) step();
   };
-  realm[RUNNING] = undo;
+  running.undo = undo;
   return {
     flush,
     async shutdown(flushOptions) {
-      if (realm[RUNNING] !== undo) return;
+      if (running.undo !== undo) return;
       await shutdown(flushOptions);
-      if (!state.locked) undo();
+      if (!isLocked()) undo();
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { Query } from "@spanlog/core/query";
+import type { Query } from "@spanlog/core/internal";
 import { followedParts } from "./follow.ts";
 import { type JournalSource, journalInput } from "./journal.ts";
 import { findSets, nameOf } from "./sets.ts";

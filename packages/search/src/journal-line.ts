@@ -1,5 +1,5 @@
-import type { Query } from "@spanlog/core/query";
-import type { LogValue } from "@spanlog/core/record";
+import type { LogValue } from "@spanlog/core";
+import type { Query } from "@spanlog/core/internal";
 import { fieldName } from "@spanlog/node/internal";
 import { levelOf, takeIds, timeOf } from "./json-line.ts";
 import { parseLine } from "./parse.ts";

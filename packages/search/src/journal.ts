@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
-import { checkKeys, checkType } from "@spanlog/core/options";
-import { compileQuery, parseMoment, type Query } from "@spanlog/core/query";
+import { checkKeys, checkType, compileQuery, parseMoment, type Query } from "@spanlog/core/internal";
 import { journalQuery, parseJournalLine } from "./journal-line.ts";
 import { streamPart } from "./stream.ts";
 import type { Input, Part, Reading } from "./types.ts";

@@ -1,7 +1,13 @@
-import { escapeControls } from "@spanlog/core/formats/escape";
-import { flagsText, isMap } from "@spanlog/core/formats/parts";
-import { INFO, type Level, parseLevel, STANDARD_LEVELS, standardLevel } from "@spanlog/core/levels";
-import type { LogAttributes, LogRecord, LogValue } from "@spanlog/core/record";
+import type { Level, LogAttributes, LogRecord, LogValue } from "@spanlog/core";
+import {
+  escapeControls,
+  flagsText,
+  INFO,
+  isMap,
+  parseLevel,
+  STANDARD_LEVELS,
+  standardLevel,
+} from "@spanlog/core/internal";
 
 type Draft = { -readonly [Key in keyof LogRecord]: LogRecord[Key] };
 

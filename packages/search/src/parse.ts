@@ -1,4 +1,4 @@
-import type { LogAttributes } from "@spanlog/core/record";
+import type { LogAttributes } from "@spanlog/core";
 import { fromJsonLine, timeOf } from "./json-line.ts";
 import { fromPinoLine } from "./pino-line.ts";
 import type { Parsed } from "./types.ts";

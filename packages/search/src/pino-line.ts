@@ -1,7 +1,5 @@
-import { isMap } from "@spanlog/core/formats/parts";
-import { type Level, parseLevel, TRACE } from "@spanlog/core/levels";
-import type { LogAttributes, LogRecord, LogValue } from "@spanlog/core/record";
-import { valueText } from "@spanlog/core/values/json-value";
+import type { Level, LogAttributes, LogRecord, LogValue } from "@spanlog/core";
+import { isMap, parseLevel, TRACE, valueText } from "@spanlog/core/internal";
 import { levelOf, takeIds } from "./json-line.ts";
 
 const ID_KEYS = ["trace_id", "span_id", "trace_flags"];

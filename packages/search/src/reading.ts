@@ -1,7 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { getSystemErrorMap } from "node:util";
-import { escapeControls } from "@spanlog/core/formats/escape";
-import { reasonOf, report } from "@spanlog/core/report";
+import { escapeControls, reasonOf, report } from "@spanlog/core/internal";
 import type { Reading, SearchProblem } from "./types.ts";
 
 /** A record within the default limits takes up to six times its 1 MiB once it is escaped. */

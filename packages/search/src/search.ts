@@ -1,6 +1,5 @@
-import { checkKeys, checkList, checkPositive, checkType } from "@spanlog/core/options";
-import { compileQuery, type Query } from "@spanlog/core/query";
-import type { LogRecord } from "@spanlog/core/record";
+import type { LogRecord } from "@spanlog/core";
+import { checkKeys, checkList, checkPositive, checkType, compileQuery, type Query } from "@spanlog/core/internal";
 import { inputsOf, isJournal, type LogSource } from "./inputs.ts";
 import { checkJournal } from "./journal.ts";
 import { linesOf } from "./lines.ts";

@@ -1,5 +1,4 @@
-import { after, monotonicNow } from "@spanlog/core/clock";
-import { reasonOf } from "@spanlog/core/report";
+import { after, monotonicNow, reasonOf } from "@spanlog/core/internal";
 import { decompressed } from "./bytes.ts";
 import { type Chunks, PAUSE, type Part, type Pause, type Reading } from "./types.ts";
 

@@ -1,4 +1,4 @@
-import type { LogRecord } from "@spanlog/core/record";
+import type { LogRecord } from "@spanlog/core";
 import type { FileSet } from "./sets.ts";
 
 /** A record that was read back, with its place. Values are as a JSON line holds them. */

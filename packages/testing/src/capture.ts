@@ -1,10 +1,18 @@
-import { activeContext, runInContext } from "@spanlog/core/context";
-import { recordOf } from "@spanlog/core/entry";
-import type { Stage } from "@spanlog/core/filter";
-import { ALL, requireThreshold, type Threshold } from "@spanlog/core/levels";
-import { checkKeys, checkType, invalid } from "@spanlog/core/options";
-import type { LogRecord } from "@spanlog/core/record";
-import { state } from "@spanlog/core/state";
+import type { LogRecord, Threshold } from "@spanlog/core";
+import type { Stage } from "@spanlog/core/internal";
+import {
+  ALL,
+  activeContext,
+  addTap,
+  checkKeys,
+  checkType,
+  invalid,
+  privateKey,
+  recordOf,
+  requireThreshold,
+  runInContext,
+  slot,
+} from "@spanlog/core/internal";
 
 /** The options of `captureLogs`. */
 export interface CaptureOptions {
@@ -21,18 +29,16 @@ interface Capture {
   isOpen: boolean;
 }
 
-const CAPTURES = Symbol.for("spanlog.captures.v1");
-const TAP = Symbol.for("spanlog.capture-tap.v1");
+const CAPTURES = /* @__PURE__ */ privateKey("captures");
 
 /** The captures that the running code is inside, outermost first. */
 const enclosing = (): readonly Capture[] => (activeContext().getValue(CAPTURES) as Capture[] | undefined) ?? [];
 const openCaptures = (): Capture[] => enclosing().filter((capture) => capture.isOpen);
 
-/** One stage serves all captures, those of another copy of spanlog too, and counts them. */
-type Tap = Stage & { [TAP]: number };
+/** One stage serves all captures. */
+const shared = /* @__PURE__ */ slot("capture", () => ({ users: 0, removeTap: (): void => {} }));
 
-const createTap = (): Tap => ({
-  [TAP]: 0,
+const createTap = (): Stage => ({
   reach: { severity: ALL, wants: () => openCaptures().length > 0 },
   run(entry, next) {
     const captures = openCaptures();
@@ -43,15 +49,9 @@ const createTap = (): Tap => ({
 
 /** Installs the tap, and returns a function that removes it once no capture needs it. */
 function holdTap(): () => void {
-  const tap = [...state.taps].find((stage): stage is Tap => TAP in stage) ?? createTap();
-  if (tap[TAP]++ === 0) {
-    state.taps.add(tap);
-    state.generation++;
-  }
+  if (shared.users++ === 0) shared.removeTap = addTap(createTap());
   return () => {
-    if (--tap[TAP] > 0) return;
-    state.taps.delete(tap);
-    state.generation++;
+    if (--shared.users === 0) shared.removeTap();
   };
 }
 

@@ -1,6 +1,5 @@
-import { type LevelInput, requireLevel } from "@spanlog/core/levels";
-import { checkKeys } from "@spanlog/core/options";
-import type { LogRecord } from "@spanlog/core/record";
+import type { LevelInput, LogRecord } from "@spanlog/core";
+import { checkKeys, requireLevel } from "@spanlog/core/internal";
 
 /**
  * Part of a record. Maps match in part, at any depth, and arrays in whole; `undefined` asks for a key to be absent.

@@ -1,7 +1,7 @@
 /// <reference types="vitest" />
-import { headline } from "@spanlog/core/formats/plain";
-import { checkKeys, invalid } from "@spanlog/core/options";
-import type { LogRecord } from "@spanlog/core/record";
+
+import type { LogRecord } from "@spanlog/core";
+import { checkKeys, headline, invalid } from "@spanlog/core/internal";
 import { compare, type Equals, type ExpectedRecord, normalise } from "./compare.ts";
 
 /** Part of a record, or only its message. */

@@ -3,8 +3,8 @@ import http from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ROOT_CONTEXT } from "@opentelemetry/api";
 import { configure, getLogger, memorySink } from "@spanlog/core";
-import { state } from "@spanlog/core/state";
 import { aroundEach, describe, expect, it, onTestFinished } from "vitest";
+import { routing } from "../../core/src/config/routing.ts";
 import { capturedLogs, captureLogs } from "../src/index.ts";
 
 const log = getLogger("shop");
@@ -81,7 +81,7 @@ it("ends with its function, even one that throws", async () => {
     throw new Error("failed");
   });
   await expect(failing).rejects.toThrow("failed");
-  expect(state.taps.size).toBe(0);
+  expect(routing.taps.size).toBe(0);
   expect(await captureLogs(() => late)).toEqual([]);
   expect(messages(sunk)).toEqual(["late"]);
 });

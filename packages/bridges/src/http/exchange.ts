@@ -1,11 +1,15 @@
 import type { Context } from "@opentelemetry/api";
-import { monotonicNow } from "@spanlog/core/clock";
-import { activeContext, addAttributes, runInContext } from "@spanlog/core/context";
-import type { LevelInput } from "@spanlog/core/levels";
-import type { Logger } from "@spanlog/core/logger";
-import { reasonOf, report } from "@spanlog/core/report";
-import { readProperty } from "@spanlog/core/values/kinds";
-import { double } from "@spanlog/core/values/value";
+import type { LevelInput, Logger } from "@spanlog/core";
+import { double } from "@spanlog/core";
+import {
+  activeContext,
+  addAttributes,
+  monotonicNow,
+  readProperty,
+  reasonOf,
+  report,
+  runInContext,
+} from "@spanlog/core/internal";
 import { withRemoteSpan } from "../remote-span.ts";
 import type { Settings } from "./options.ts";
 import { maskQuery } from "./query.ts";

@@ -1,4 +1,4 @@
-import { invalid } from "@spanlog/core/options";
+import { invalid } from "@spanlog/core/internal";
 import type { Exchange } from "./exchange.ts";
 import { type NodeRequest, type NodeResponse, track } from "./node.ts";
 import { checkSettings, type RequestLogOptions } from "./options.ts";

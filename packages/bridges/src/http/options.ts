@@ -1,7 +1,5 @@
-import { matchesGlob } from "@spanlog/core/glob";
-import type { LevelInput } from "@spanlog/core/levels";
-import type { Logger } from "@spanlog/core/logger";
-import { checkKeys, checkList, checkType, invalid } from "@spanlog/core/options";
+import type { LevelInput, Logger } from "@spanlog/core";
+import { checkKeys, checkList, checkType, invalid, matchesGlob } from "@spanlog/core/internal";
 import { chooseLogger, type LoggerOption } from "../logger-option.ts";
 
 /** The options of request logging. The default logger is `http`. */

@@ -1,5 +1,4 @@
-import { currentPolicy } from "@spanlog/core/current-policy";
-import { REDACTED, TRUNCATED } from "@spanlog/core/values/value";
+import { currentPolicy, REDACTED, TRUNCATED } from "@spanlog/core/internal";
 
 const MAX_PARAMETERS = 100;
 

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { compileQuery } from "@spanlog/core/query";
+import { compileQuery } from "@spanlog/core/internal";
 import type { FoundRecord } from "@spanlog/search";
 import type { Input } from "@spanlog/search/internal";
 import { filesOf, readingOf, searchInputs } from "@spanlog/search/internal";

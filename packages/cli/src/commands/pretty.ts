@@ -1,4 +1,4 @@
-import { escapeControls } from "@spanlog/core/formats/escape";
+import { escapeControls } from "@spanlog/core/internal";
 import { COLOR_CODES, inputsOf, linesOf, PAUSE, parseLine, readingOf } from "@spanlog/search/internal";
 import type { Command } from "commander";
 import { orStdin, STDIN, stdinInput } from "../inputs.ts";

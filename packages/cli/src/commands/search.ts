@@ -1,4 +1,4 @@
-import { compileQuery } from "@spanlog/core/query";
+import { compileQuery } from "@spanlog/core/internal";
 import type { FoundRecord } from "@spanlog/search";
 import { readingOf, searchInputs, toJsonLine } from "@spanlog/search/internal";
 import { type Command, Option } from "commander";

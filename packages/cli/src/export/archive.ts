@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import type { LogRecord } from "@spanlog/core/record";
+import type { LogRecord } from "@spanlog/core";
 import { ZipFile } from "yazl";
 import { inTimeOrder } from "./sort.ts";
 

@@ -1,8 +1,6 @@
 import { configure, type Sink } from "@spanlog/core";
-import { type Destination, destinationOf } from "@spanlog/core/destination";
-import { readEnv } from "@spanlog/core/host";
+import { isExportTurnedOff, type ManagedSink, managedSinkOf, resourceFromEnv } from "@spanlog/core/internal";
 import { otlpSink } from "@spanlog/otlp";
-import { isExportTurnedOff } from "@spanlog/otlp/environment";
 import type { FoundRecord } from "@spanlog/search";
 import { counted, tell } from "../terminal.ts";
 
@@ -42,8 +40,8 @@ class Senders {
     this.target = target;
   }
 
-  private sum(measure: (destination: Destination) => number | undefined): number {
-    return [...this.sinks.values()].reduce((total, sink) => total + (measure(destinationOf(sink)) ?? 0), 0);
+  private sum(measure: (managed: ManagedSink) => number | undefined): number {
+    return [...this.sinks.values()].reduce((total, sink) => total + (measure(managedSinkOf(sink)) ?? 0), 0);
   }
 
   async send(service: string, record: FoundRecord): Promise<void> {
@@ -61,7 +59,7 @@ class Senders {
   }
 
   get isFull(): boolean {
-    return this.unflushed >= WINDOW_RECORDS || this.sum(({ output }) => output.queuedBytes?.()) >= WINDOW_BYTES;
+    return this.unflushed >= WINDOW_RECORDS || this.sum(({ writer }) => writer.queuedBytes?.()) >= WINDOW_BYTES;
   }
 
   /** Waits until nothing is queued. Throws if the endpoint has refused a whole window, or let a whole timeout pass. */
@@ -72,12 +70,12 @@ class Senders {
       const before = this.delivered;
       this.count();
       if (this.delivered === before) throw new Error("the endpoint takes no records");
-      this.unflushed = this.sum(({ output }) => output.queued?.());
+      this.unflushed = this.sum(({ writer }) => writer.queued?.());
     }
   }
 
   private count(): void {
-    this.delivered = this.deliveredByClosed + this.sum(({ ledger }) => ledger.delivered);
+    this.delivered = this.deliveredByClosed + this.sum(({ counters }) => counters.delivered);
   }
 
   async close(): Promise<void> {
@@ -94,8 +92,7 @@ export async function sendAll(batches: AsyncIterable<FoundRecord[]>, target: Otl
   if (isExportTurnedOff(true)) throw new Error("OTEL_SDK_DISABLED turns OTLP off; unset it to export");
   // A service's queue limit would drop records here, where waiting costs nothing.
   delete process.env.OTEL_BLRP_MAX_QUEUE_SIZE;
-  const isNamed =
-    readEnv("OTEL_SERVICE_NAME") || /(^|,)\s*service\.name\s*=/.test(readEnv("OTEL_RESOURCE_ATTRIBUTES") ?? "");
+  const isNamed = resourceFromEnv()["service.name"] !== undefined;
   // The writer has already redacted and cut as it saw fit.
   const limits = { attributes: PLENTY, entries: PLENTY, values: PLENTY, stringBytes: PLENTY, recordBytes: PLENTY };
   configure({ redact: false, limits: { ...limits, depth: MAX_DEPTH }, onError: (error) => tell(error.message) });

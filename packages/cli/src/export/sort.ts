@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { LogRecord } from "@spanlog/core/record";
+import type { LogRecord } from "@spanlog/core";
 import {
   type Batches,
   linesOf,

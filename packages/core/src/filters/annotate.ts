@@ -1,4 +1,4 @@
-import { type Entry, fieldsOf } from "../entry.ts";
+import { type Entry, fieldsOf } from "../record/entry.ts";
 import { mergeFields } from "../values/value.ts";
 
 /** A copy of an entry with a count of spanlog's own as one more attribute. */

@@ -1,12 +1,12 @@
 import { ROOT_CONTEXT } from "@opentelemetry/api";
-import { after, type Cancel } from "../clock.ts";
-import { idsOf } from "../context.ts";
-import type { Entry } from "../entry.ts";
-import { defineFilter, type Filter, type Next } from "../filter.ts";
-import { requireThreshold, type Threshold } from "../levels.ts";
-import { checkKeys, checkPositive } from "../options.ts";
+import { after, type Cancel } from "../base/clock.ts";
+import { checkKeys, checkPositive } from "../base/options.ts";
+import type { Entry } from "../record/entry.ts";
+import { requireThreshold, type Threshold } from "../record/levels.ts";
+import { idsOf } from "../record/trace-ids.ts";
 import { report } from "../report.ts";
 import { withCount } from "./annotate.ts";
+import { defineFilter, type Filter, type Next } from "./stage.ts";
 
 /** The options of `debugOnError`. */
 export interface DebugOnErrorOptions {

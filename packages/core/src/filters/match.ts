@@ -1,8 +1,8 @@
-import type { Entry } from "../entry.ts";
-import { defineFilter, type Filter } from "../filter.ts";
-import { inSubtree, matchesGlob } from "../glob.ts";
-import { type LevelInput, severityMask, type Threshold } from "../levels.ts";
-import { checkKeys, checkList, checkType, invalid } from "../options.ts";
+import { inSubtree, matchesGlob } from "../base/glob.ts";
+import { checkKeys, checkList, checkType, invalid } from "../base/options.ts";
+import type { Entry } from "../record/entry.ts";
+import { type LevelInput, severityMask, type Threshold } from "../record/levels.ts";
+import { defineFilter, type Filter } from "./stage.ts";
 
 /** Describes records. One matches if it meets every criterion that is given. */
 export interface Criteria {

@@ -1,7 +1,7 @@
 import type { SpanContext } from "@opentelemetry/api";
-import { defineFilter, type Filter } from "../filter.ts";
-import { requireThreshold, type Threshold } from "../levels.ts";
-import { checkKeys, invalid } from "../options.ts";
+import { checkKeys, invalid } from "../base/options.ts";
+import { requireThreshold, type Threshold } from "../record/levels.ts";
+import { defineFilter, type Filter } from "./stage.ts";
 
 /** The options of `sampleTraces`. */
 export interface SampleOptions {

@@ -1,11 +1,11 @@
-import { after, type Cancel } from "../clock.ts";
-import { type Entry, recordOf } from "../entry.ts";
-import { defineFilter, type Filter, type Next } from "../filter.ts";
-import { checkKeys, checkPositive, checkType, invalid } from "../options.ts";
-import type { LogRecord } from "../record.ts";
+import { after, type Cancel } from "../base/clock.ts";
+import { checkKeys, checkPositive, checkType, invalid } from "../base/options.ts";
+import { type Entry, recordOf } from "../record/entry.ts";
+import type { LogRecord } from "../record/record.ts";
 import { reasonOf, report } from "../report.ts";
 import { valueText } from "../values/json-value.ts";
 import { withCount } from "./annotate.ts";
+import { defineFilter, type Filter, type Next } from "./stage.ts";
 
 /** The options of `collapseDuplicates`. */
 export interface CollapseOptions {

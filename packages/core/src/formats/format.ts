@@ -1,8 +1,9 @@
-import type { ByteWriter } from "../bytes.ts";
-import { type Entry, recordOf } from "../entry.ts";
-import type { LogRecord } from "../record.ts";
+import type { ByteWriter } from "../base/bytes.ts";
+import { escapeControls } from "../base/escape.ts";
+import { privateKey } from "../base/registry.ts";
+import { type Entry, recordOf } from "../record/entry.ts";
+import type { LogRecord } from "../record/record.ts";
 import { jsonReplacer } from "../values/json-value.ts";
-import { escapeControls } from "./escape.ts";
 
 /**
  * Turns a record into its text, without the final newline. In what a function of your own returns, later lines are
@@ -13,7 +14,7 @@ export type Format = (record: LogRecord) => string;
 /** Appends an entry's text as UTF-8, without the final newline. */
 export type Encoder = (entry: Entry, out: ByteWriter) => void;
 
-const BUILT_IN = Symbol.for("spanlog.format.v1");
+const BUILT_IN: unique symbol = /* @__PURE__ */ privateKey("format") as never;
 type Marked = Format & { [BUILT_IN]?: { encoder: Encoder | undefined } };
 
 /** Marks a format that escapes its own output, and may have a faster way to bytes. */

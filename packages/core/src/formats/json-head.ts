@@ -1,19 +1,19 @@
 // The fields of a JSON line that neighbouring records mostly share. Each is encoded once and then copied.
 import type { SpanContext } from "@opentelemetry/api";
-import type { ByteWriter } from "../bytes.ts";
-import type { Entry } from "../entry.ts";
-import { type Level, standardLevel } from "../levels.ts";
-import { Stencil } from "../stencil.ts";
+import type { ByteWriter } from "../base/bytes.ts";
+import { CachedBytes } from "../base/cached-bytes.ts";
+import type { Entry } from "../record/entry.ts";
+import { type Level, standardLevel } from "../record/levels.ts";
 import { writeString } from "./json-writer.ts";
 import { flagsText } from "./parts.ts";
 
-const head = /* @__PURE__ */ new Stencil();
+const head = /* @__PURE__ */ new CachedBytes();
 let headTime = -1;
 let headLevel: Level | undefined;
 let headLogger = "";
-const stamp = /* @__PURE__ */ new Stencil();
+const stamp = /* @__PURE__ */ new CachedBytes();
 
-const ids = /* @__PURE__ */ new Stencil();
+const ids = /* @__PURE__ */ new CachedBytes();
 let lastIds: SpanContext | undefined;
 
 function encodeHead({ time, level, logger }: Entry): void {

@@ -1,8 +1,8 @@
-import { type ByteWriter, isSurrogate, LONG_TEXT, putWide } from "../bytes.ts";
+import { type ByteWriter, isSurrogate, LONG_TEXT, putWide } from "../base/bytes.ts";
+import { escapeControls } from "../base/escape.ts";
 import { narrowBigInt } from "../values/json-value.ts";
 import { toBase64 } from "../values/text.ts";
 import { type Fields, isFields, type Value } from "../values/value.ts";
-import { escapeControls } from "./escape.ts";
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;

@@ -1,7 +1,7 @@
-import type { Bindings } from "../bindings.ts";
-import { ByteWriter } from "../bytes.ts";
-import type { Entry } from "../entry.ts";
-import { entryOf } from "../revise.ts";
+import { ByteWriter } from "../base/bytes.ts";
+import type { Bindings } from "../record/bindings.ts";
+import type { Entry } from "../record/entry.ts";
+import { entryOf } from "../record/revise.ts";
 import { defineFormat, type Format } from "./format.ts";
 import { writeHead, writeIds } from "./json-head.ts";
 import { writeMembers, writeString, writeValue } from "./json-writer.ts";

@@ -1,6 +1,6 @@
-import type { LogValue } from "../record.ts";
+import { escapeControls } from "../base/escape.ts";
 import { valueText } from "../values/json-value.ts";
-import { escapeControls } from "./escape.ts";
+import type { LogValue } from "../values/value.ts";
 import { defineFormat, type Format } from "./format.ts";
 import { flagsText, isMap, pairText } from "./parts.ts";
 

@@ -1,4 +1,4 @@
-import { invalid } from "../options.ts";
+import { invalid } from "../base/options.ts";
 import type { Format } from "./format.ts";
 import { jsonFormat } from "./json.ts";
 import { logfmtFormat } from "./logfmt.ts";

@@ -1,6 +1,7 @@
-import type { LogAttributes, LogRecord, LogValue } from "../record.ts";
+import { escapeControls, indentLines } from "../base/escape.ts";
+import type { LogRecord } from "../record/record.ts";
 import { jsonReplacer, valueText } from "../values/json-value.ts";
-import { escapeControls, indentLines } from "./escape.ts";
+import type { LogAttributes, LogValue } from "../values/value.ts";
 
 /** Trace flags as two hex digits. */
 export const flagsText = (flags: number): string => (flags & 0xff).toString(16).padStart(2, "0");

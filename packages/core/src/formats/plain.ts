@@ -1,5 +1,5 @@
-import type { LogRecord } from "../record.ts";
-import { escapeControls, indentLines } from "./escape.ts";
+import { escapeControls, indentLines } from "../base/escape.ts";
+import type { LogRecord } from "../record/record.ts";
 import { pairText, rawText, splitStack } from "./parts.ts";
 
 /** Level, logger and message, on one line. */

@@ -1,6 +1,7 @@
-import { readEnv } from "../host.ts";
-import { checkKeys, checkType } from "../options.ts";
-import type { LogAttributes, LogRecord } from "../record.ts";
+import { readEnv } from "../base/host.ts";
+import { checkKeys, checkType } from "../base/options.ts";
+import type { LogRecord } from "../record/record.ts";
+import type { LogAttributes } from "../values/value.ts";
 import { defineFormat, type Format } from "./format.ts";
 import { safeJson } from "./parts.ts";
 

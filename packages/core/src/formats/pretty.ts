@@ -1,7 +1,8 @@
-import { standardLevel } from "../levels.ts";
-import { checkChoice, checkKeys, checkType } from "../options.ts";
-import type { LogRecord, LogValue } from "../record.ts";
-import { escapeControls, indentLines } from "./escape.ts";
+import { escapeControls, indentLines } from "../base/escape.ts";
+import { checkChoice, checkKeys, checkType } from "../base/options.ts";
+import { standardLevel } from "../record/levels.ts";
+import type { LogRecord } from "../record/record.ts";
+import type { LogValue } from "../values/value.ts";
 import { defineFormat, type Format } from "./format.ts";
 import { isMap, pairText, rawText, splitStack } from "./parts.ts";
 import { type TimeOptions, timeFormatter } from "./time.ts";

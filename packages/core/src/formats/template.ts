@@ -1,7 +1,7 @@
-import { checkKeys, checkList, invalid } from "../options.ts";
-import type { LogRecord } from "../record.ts";
+import { escapeControls } from "../base/escape.ts";
+import { checkKeys, checkList, invalid } from "../base/options.ts";
+import type { LogRecord } from "../record/record.ts";
 import { valueText } from "../values/json-value.ts";
-import { escapeControls } from "./escape.ts";
 import { defineFormat, type Format } from "./format.ts";
 import { pairText, rawText, valueAt } from "./parts.ts";
 import { type TimeOptions, timeFormatter } from "./time.ts";

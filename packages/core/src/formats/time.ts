@@ -1,4 +1,4 @@
-import { checkType, invalid } from "../options.ts";
+import { checkType, invalid } from "../base/options.ts";
 
 /** How a text format shows time. */
 export interface TimeOptions {

@@ -1,13 +1,13 @@
-import { defineSink } from "../destination.ts";
-import { recordOf } from "../entry.ts";
-import { indentLines } from "../formats/escape.ts";
+import { indentLines } from "../base/escape.ts";
+import { checkKeys, checkType } from "../base/options.ts";
+import { defineSink } from "../delivery/managed-sink.ts";
+import { SINK_OPTIONS, type Sink, type SinkOptions } from "../delivery/sink.ts";
 import { type Format, safeFormat } from "../formats/format.ts";
 import { rawText, splitStack } from "../formats/parts.ts";
 import { headline } from "../formats/plain.ts";
-import { checkKeys, checkType } from "../options.ts";
-import type { LogRecord } from "../record.ts";
+import { recordOf } from "../record/entry.ts";
+import type { LogRecord } from "../record/record.ts";
 import { writeToConsole } from "../report.ts";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "../sink.ts";
 
 /** The options of `consoleSink`. */
 export interface ConsoleSinkOptions extends SinkOptions {

@@ -1,8 +1,8 @@
-import { defineSink } from "../destination.ts";
-import { type Entry, recordOf } from "../entry.ts";
-import { checkKeys, checkPositive } from "../options.ts";
-import type { LogRecord } from "../record.ts";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "../sink.ts";
+import { checkKeys, checkPositive } from "../base/options.ts";
+import { defineSink } from "../delivery/managed-sink.ts";
+import { SINK_OPTIONS, type Sink, type SinkOptions } from "../delivery/sink.ts";
+import { type Entry, recordOf } from "../record/entry.ts";
+import type { LogRecord } from "../record/record.ts";
 
 /** The options of `liveSink`. */
 export interface LiveSinkOptions extends SinkOptions {
@@ -26,11 +26,12 @@ export function liveSink(options: LiveSinkOptions = {}): LiveSink {
   let isClosed = false;
   let countDelivery = (): void => {};
 
-  const sink = defineSink("live", options, (ledger) => {
-    countDelivery = () => void ledger.delivered++;
+  const sink = defineSink("live", options, (counters) => {
+    countDelivery = () => void counters.delivered++;
     return {
       write(entry) {
-        if (waiting.push(entry) > maxRecords && waiting.shift()) ledger.drop("queue_full", 1, "its reader is too slow");
+        if (waiting.push(entry) > maxRecords && waiting.shift())
+          counters.drop("queue_full", 1, "its reader is too slow");
         wake();
       },
       queued: () => waiting.length,

@@ -1,8 +1,8 @@
-import { defineSink } from "../destination.ts";
-import { recordOf } from "../entry.ts";
-import { checkKeys, checkPositive } from "../options.ts";
-import type { LogRecord } from "../record.ts";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "../sink.ts";
+import { checkKeys, checkPositive } from "../base/options.ts";
+import { defineSink } from "../delivery/managed-sink.ts";
+import { SINK_OPTIONS, type Sink, type SinkOptions } from "../delivery/sink.ts";
+import { recordOf } from "../record/entry.ts";
+import type { LogRecord } from "../record/record.ts";
 
 /** The options of `memorySink`. */
 export interface MemorySinkOptions extends SinkOptions {
@@ -22,12 +22,12 @@ export function memorySink(options: MemorySinkOptions = {}): MemorySink {
   checkKeys("the options of memorySink", options, [...SINK_OPTIONS, "maxRecords"]);
   const maxRecords = checkPositive("maxRecords", options.maxRecords) ?? 100_000;
   const records: LogRecord[] = [];
-  const sink = defineSink("memory", options, (ledger) => ({
+  const sink = defineSink("memory", options, (counters) => ({
     write(entry) {
       if (records.push(recordOf(entry)) <= maxRecords) return;
       const evicted = records.splice(0, Math.ceil(maxRecords / 10)).length;
-      ledger.delivered -= evicted;
-      ledger.drop("evicted", evicted, "it keeps only the latest maxRecords");
+      counters.delivered -= evicted;
+      counters.drop("evicted", evicted, "it keeps only the latest maxRecords");
     },
   }));
   return { ...sink, records, clear: () => void records.splice(0) };

@@ -1,8 +1,8 @@
-import { defineSink } from "../destination.ts";
-import { recordOf } from "../entry.ts";
+import { defineSink } from "../delivery/managed-sink.ts";
+import type { Sink } from "../delivery/sink.ts";
 import { plainLine } from "../formats/plain.ts";
+import { recordOf } from "../record/entry.ts";
 import { writeToConsole } from "../report.ts";
-import type { Sink } from "../sink.ts";
 
 /** Where records go before `configure` and after `shutdown`. */
 export function stderrSink(): Sink {

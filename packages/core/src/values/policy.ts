@@ -1,5 +1,5 @@
-import { escapeRegExp } from "../glob.ts";
-import { checkKeys, checkList, checkPositive, checkType } from "../options.ts";
+import { escapeRegExp } from "../base/glob.ts";
+import { checkKeys, checkList, checkPositive, checkType } from "../base/options.ts";
 import { keyWords, maskQuotedCredentials, maskUrls, namesCredential } from "./credentials.ts";
 import { cleanName, utf8Length } from "./text.ts";
 import { REDACTED } from "./value.ts";

@@ -1,10 +1,15 @@
-import { after, monotonicNow, within } from "@spanlog/core/clock";
-import { currentSettings } from "@spanlog/core/configure";
-import { drainAll, flushStages } from "@spanlog/core/exit";
-import { flush } from "@spanlog/core/lifecycle";
-import { getLogger } from "@spanlog/core/logger";
-import { checkKeys, checkPositive } from "@spanlog/core/options";
-import { state } from "@spanlog/core/state";
+import { flush, getLogger } from "@spanlog/core";
+import {
+  after,
+  checkKeys,
+  checkPositive,
+  currentSettings,
+  drainAll,
+  exiting,
+  flushStages,
+  monotonicNow,
+  within,
+} from "@spanlog/core/internal";
 import { atEndOfTurn } from "../turn.ts";
 import { watchFatalSignals } from "./signals.ts";
 
@@ -25,12 +30,12 @@ function flushWhenIdle(): () => void {
   let hasWaitedForSignals = false;
   return () => {
     flushStages();
-    for (const outlet of currentSettings().outlets.values()) {
-      const { ledger, output, isAdapted } = outlet.destination;
-      if ((output.drain && !isAdapted) || ledger.accepted === (flushedAt.get(outlet) ?? 0)) continue;
+    for (const routed of currentSettings().sinks.values()) {
+      const { counters, writer, isAdapted } = routed.managed;
+      if ((writer.drain && !isAdapted) || counters.accepted === (flushedAt.get(routed) ?? 0)) continue;
       // Counted afterwards, or a sink that logs as it flushes would keep the process alive for ever.
-      flushedAt.set(outlet, ledger.accepted);
-      void outlet.flush({ timeoutMs: state.exitTimeoutMs }).then(() => flushedAt.set(outlet, ledger.accepted));
+      flushedAt.set(routed, counters.accepted);
+      void routed.flush({ timeoutMs: exiting.exitTimeoutMs }).then(() => flushedAt.set(routed, counters.accepted));
     }
     // A signal that the process sent itself arrives only in a later turn. An extra turn would repeat the
     // application's own beforeExit listeners, so it is taken only where there are none.
@@ -41,7 +46,7 @@ function flushWhenIdle(): () => void {
 
 /** Delivers, and then lets the signal end the process. `resume` runs if it does not, as for process 1 in a container. */
 async function dieBy(signal: NodeJS.Signals, resume: () => void): Promise<void> {
-  const deadline = monotonicNow() + state.exitTimeoutMs;
+  const deadline = monotonicNow() + exiting.exitTimeoutMs;
   const die = (): void => {
     process.off("exit", die);
     drainAll(deadline - monotonicNow());
@@ -49,10 +54,10 @@ async function dieBy(signal: NodeJS.Signals, resume: () => void): Promise<void> 
   };
   // The application runs on during the flush, and must not turn a death by signal into an ordinary exit.
   process.prependListener("exit", die);
-  await within(state.exitTimeoutMs, flush());
+  await within(exiting.exitTimeoutMs, flush());
   die();
   after(100, () => {
-    state.exitDeadline = undefined;
+    exiting.exitDeadline = undefined;
     resume();
   });
 }
@@ -89,7 +94,7 @@ const realm = globalThis as { [INSTALLED]?: { readonly users: Set<object>; reado
  */
 export function installExitHooks(options: ExitHookOptions = {}): () => void {
   checkKeys("the options of installExitHooks", options, ["timeoutMs"]);
-  state.exitTimeoutMs = checkPositive("timeoutMs", options.timeoutMs) ?? state.exitTimeoutMs;
+  exiting.exitTimeoutMs = checkPositive("timeoutMs", options.timeoutMs) ?? exiting.exitTimeoutMs;
   realm[INSTALLED] ??= { users: new Set(), uninstall: install() };
   const { users, uninstall } = realm[INSTALLED];
   const user = {};

@@ -11,7 +11,7 @@ import {
   statSync,
 } from "node:fs";
 import { promisify } from "node:util";
-import { after } from "@spanlog/core/clock";
+import { after } from "@spanlog/core/internal";
 import { GZIP, workPath } from "./names.ts";
 import { claim } from "./work-file.ts";
 

@@ -1,6 +1,5 @@
 import { rmSync } from "node:fs";
-import { after, type Cancel, within } from "@spanlog/core/clock";
-import { reasonOf, report } from "@spanlog/core/report";
+import { after, type Cancel, reasonOf, report, within } from "@spanlog/core/internal";
 import { Compression, idle } from "./compress.ts";
 import { GZIP, type RotatedFile, rotatedFiles } from "./names.ts";
 import { codeOf } from "./work-file.ts";

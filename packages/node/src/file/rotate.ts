@@ -1,5 +1,5 @@
 import { closeSync, openSync, renameSync, rmSync } from "node:fs";
-import { sleepSync } from "@spanlog/core/blocking";
+import { sleepSync } from "@spanlog/core/internal";
 import { rotatedFiles, rotatedPath, workPath } from "./names.ts";
 import type { OpenFile } from "./open-file.ts";
 import { claim } from "./work-file.ts";

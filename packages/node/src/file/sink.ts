@@ -1,13 +1,22 @@
 import { lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { defineSink, type Output } from "@spanlog/core/destination";
-import type { Format } from "@spanlog/core/formats/format";
-import { type FormatInput, resolveFormat } from "@spanlog/core/formats/named";
-import type { Ledger } from "@spanlog/core/ledger";
-import { checkChoice, checkKeys, checkPositive, checkType, invalid } from "@spanlog/core/options";
-import { reasonOf, report } from "@spanlog/core/report";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Format, Sink, SinkOptions } from "@spanlog/core";
+import type { SinkCounters } from "@spanlog/core/internal";
+import {
+  checkChoice,
+  checkKeys,
+  checkPositive,
+  checkType,
+  defineSink,
+  type FormatInput,
+  invalid,
+  reasonOf,
+  report,
+  resolveFormat,
+  SINK_OPTIONS,
+  type SinkWriter,
+} from "@spanlog/core/internal";
 import { checkWhole } from "../check-whole.ts";
 import { LineBuffer } from "../line-buffer.ts";
 import { Housekeeper, type Retention } from "./housekeeper.ts";
@@ -92,10 +101,10 @@ function openAtStart(writer: FileWriter, path: string): void {
   }
 }
 
-function fileOutput(settings: Settings, ledger: Ledger): Output {
+function fileOutput(settings: Settings, counters: SinkCounters): SinkWriter {
   const { every } = settings;
   const housekeeper = new Housekeeper(settings);
-  const writer = new FileWriter(settings, ledger, () => housekeeper.tidy());
+  const writer = new FileWriter(settings, counters, () => housekeeper.tidy());
   // The buffer holds records of one period: that of the first, which ends at `bufferEnd`.
   let bufferTime = 0;
   let bufferEnd = 0;
@@ -139,5 +148,5 @@ function fileOutput(settings: Settings, ledger: Ledger): Output {
 export function fileSink(options: FileSinkOptions): Sink {
   checkKeys("the options of fileSink", options, [...KEYS, ...SINK_OPTIONS]);
   const settings = settingsOf(options);
-  return defineSink("file", options, (ledger) => fileOutput(settings, ledger));
+  return defineSink("file", options, (counters) => fileOutput(settings, counters));
 }

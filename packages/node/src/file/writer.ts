@@ -1,6 +1,5 @@
-import { monotonicNow } from "@spanlog/core/clock";
-import type { Ledger } from "@spanlog/core/ledger";
-import { reasonOf, report } from "@spanlog/core/report";
+import type { SinkCounters } from "@spanlog/core/internal";
+import { monotonicNow, reasonOf, report } from "@spanlog/core/internal";
 import type { Lines } from "../line-buffer.ts";
 import { SETTLE_MS } from "./housekeeper.ts";
 import { OpenFile } from "./open-file.ts";
@@ -36,12 +35,12 @@ export class FileWriter {
   private notBefore = 0;
   private mayRotateAt = 0;
   private readonly settings: WriterSettings;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private readonly onRotated: () => void;
 
-  constructor(settings: WriterSettings, ledger: Ledger, onRotated: () => void) {
+  constructor(settings: WriterSettings, counters: SinkCounters, onRotated: () => void) {
     this.settings = settings;
-    this.ledger = ledger;
+    this.counters = counters;
     this.onRotated = onRotated;
   }
 
@@ -75,13 +74,13 @@ export class FileWriter {
         const before = done;
         // A record that lacks only its newline gets that from `endTornLine`.
         while (done <= last && (ends[done] as number) - 1 <= end) done++;
-        this.ledger.delivered += done - before;
+        this.counters.delivered += done - before;
         // Only a lack of room cuts a write short, and the rest of a line cannot safely follow in another.
         if (done <= last) throw Object.assign(new Error("ENOSPC: no room for the whole write"), { code: "ENOSPC" });
       }
     } catch (error) {
       const explanation = `cannot write to ${this.settings.path} (${reasonOf(error)}); it will go on when it can`;
-      this.ledger.drop(REASONS[codeOf(error) ?? ""] ?? "error", ends.length - done, explanation, error);
+      this.counters.drop(REASONS[codeOf(error) ?? ""] ?? "error", ends.length - done, explanation, error);
     }
   }
 
@@ -122,7 +121,7 @@ export class FileWriter {
     } catch (error) {
       // Something else moved the file at the same moment.
       if (!file.look()) return true;
-      report(`rotate ${path}`, `sink "${this.ledger.name}" cannot rotate ${path}: ${reasonOf(error)}`, error);
+      report(`rotate ${path}`, `sink "${this.counters.name}" cannot rotate ${path}: ${reasonOf(error)}`, error);
     }
     this.mayRotateAt = monotonicNow() + ROTATION_RETRY_MS;
     return false;

@@ -1,5 +1,4 @@
-import { ByteWriter } from "@spanlog/core/bytes";
-import { utf8Prefix } from "@spanlog/core/values/text";
+import { ByteWriter, utf8Prefix } from "@spanlog/core/internal";
 import type { Pair } from "../system/flatten.ts";
 import type { JournalRecord } from "./fields.ts";
 

@@ -1,5 +1,4 @@
-import { type Entry, recordOf } from "@spanlog/core/entry";
-import { flagsText } from "@spanlog/core/formats/parts";
+import { type Entry, flagsText, recordOf } from "@spanlog/core/internal";
 import { flatten, type Pair } from "../system/flatten.ts";
 import { syslogSeverity } from "../system/priority.ts";
 

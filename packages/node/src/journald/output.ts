@@ -1,10 +1,6 @@
-import { sleepSync } from "@spanlog/core/blocking";
-import { after, type Cancel, monotonicNow } from "@spanlog/core/clock";
-import type { Output } from "@spanlog/core/destination";
-import type { Entry } from "@spanlog/core/entry";
-import type { Ledger } from "@spanlog/core/ledger";
-import { reasonOf } from "@spanlog/core/report";
-import type { FlushOptions } from "@spanlog/core/sink";
+import type { FlushOptions } from "@spanlog/core";
+import type { Entry, SinkCounters, SinkWriter } from "@spanlog/core/internal";
+import { after, type Cancel, monotonicNow, reasonOf, sleepSync } from "@spanlog/core/internal";
 import { Backlog, type BacklogOptions } from "../system/backlog.ts";
 import { Flushes, reportOutage, retryDelay } from "../system/waiting.ts";
 import type { JournalSocket } from "./socket.ts";
@@ -14,9 +10,9 @@ const NO_ROOM = "the journal did not read fast enough";
 const SLICE_MS = 10;
 
 /** Sends each record at the call while the journal keeps up, and queues it while it does not. */
-export class JournalOutput implements Output {
+export class JournalOutput implements SinkWriter {
   readonly needsSource: boolean;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private readonly socket: JournalSocket;
   private readonly encode: (entry: Entry) => Buffer[];
   private readonly backlog: Backlog<Buffer[]>;
@@ -30,22 +26,22 @@ export class JournalOutput implements Output {
   private isReleaseDue = false;
 
   constructor(
-    ledger: Ledger,
+    counters: SinkCounters,
     socket: JournalSocket,
     encode: (entry: Entry) => Buffer[],
     options: BacklogOptions & { source?: boolean },
   ) {
-    this.ledger = ledger;
+    this.counters = counters;
     this.socket = socket;
     this.encode = encode;
     this.needsSource = options.source ?? true;
-    this.backlog = new Backlog(ledger, options, (parts) => parts.reduce((sum, part) => sum + part.length, 0));
+    this.backlog = new Backlog(counters, options, (parts) => parts.reduce((sum, part) => sum + part.length, 0));
   }
 
   write(entry: Entry): void {
     this.backlog.add(this.encode(entry), entry.level);
     // Timers do not run during a synchronous burst, so the burst itself keeps the journal fed.
-    if (!this.cancelRetry || (this.failures === 0 && this.ledger.accepted % 64 === 0)) this.pump();
+    if (!this.cancelRetry || (this.failures === 0 && this.counters.accepted % 64 === 0)) this.pump();
   }
 
   queued(): number {
@@ -89,7 +85,7 @@ export class JournalOutput implements Output {
     this.cancelRetry = after(delayMs, () => this.pump());
     if (outcome === "busy") return;
     this.flushes.failed();
-    reportOutage(this.ledger, this.failures, this.trouble);
+    reportOutage(this.counters, this.failures, this.trouble);
   }
 
   private sendSome(): "done" | "busy" | "failed" {

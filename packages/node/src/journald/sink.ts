@@ -1,7 +1,6 @@
-import { defineSink } from "@spanlog/core/destination";
-import type { Entry } from "@spanlog/core/entry";
-import { checkKeys, checkType, invalid } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import type { Entry } from "@spanlog/core/internal";
+import { checkKeys, checkType, defineSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import type { BacklogOptions } from "../system/backlog.ts";
 import { identifierOf } from "../system/identity.ts";
 import { type Facility, facilityCode } from "../system/priority.ts";
@@ -42,5 +41,5 @@ export function journaldSink(options: JournaldSinkOptions = {}): Sink {
   const socket = new JournalSocket(loadSocketLibrary(), path);
   const encode = (entry: Entry): Buffer[] =>
     datagramsOf(journalRecord(entry, identifier, facility), socket.maxDatagramBytes);
-  return defineSink("journald", options, (ledger) => new JournalOutput(ledger, socket, encode, options));
+  return defineSink("journald", options, (counters) => new JournalOutput(counters, socket, encode, options));
 }

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { reasonOf } from "@spanlog/core/report";
+import { reasonOf } from "@spanlog/core/internal";
 
 export const JOURNAL_SOCKET = "/run/systemd/journal/socket";
 

@@ -1,5 +1,4 @@
-import { after, type Cancel } from "@spanlog/core/clock";
-import { readEnv } from "@spanlog/core/host";
+import { after, type Cancel, readEnv } from "@spanlog/core/internal";
 
 export interface MemoryUse {
   readonly kind: "heap" | "rss";

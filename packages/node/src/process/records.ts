@@ -1,5 +1,5 @@
-import { getLogger } from "@spanlog/core/logger";
-import { checkKeys, checkType, invalid } from "@spanlog/core/options";
+import { getLogger } from "@spanlog/core";
+import { checkKeys, checkType, invalid } from "@spanlog/core/internal";
 import { installExitHooks } from "../exit/hooks.ts";
 import { watchMemory } from "./memory.ts";
 import { startAttributes } from "./service.ts";

@@ -1,13 +1,7 @@
 import { readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { readEnv } from "@spanlog/core/host";
+import { resourceFromEnv } from "@spanlog/core/internal";
 import { programName } from "../system/identity.ts";
-
-function resourceAttribute(key: string): string | undefined {
-  const pairs = (readEnv("OTEL_RESOURCE_ATTRIBUTES") ?? "").split(",").map((pair) => pair.split("="));
-  const value = pairs.findLast(([name]) => name?.trim() === key)?.[1]?.trim();
-  return value ? process.getBuiltinModule("node:querystring").unescape(value) : undefined;
-}
 
 function orNothing<T>(read: () => T): T | undefined {
   try {
@@ -31,15 +25,11 @@ function mainManifest(): { name?: string; version?: string } {
 export function startAttributes(serviceName: string | undefined, serviceVersion: string | undefined): object {
   const os = process.getBuiltinModule("node:os");
   const manifest = mainManifest();
+  const fromEnv = resourceFromEnv();
   const runtime = ["bun", "deno"].find((name) => process.versions[name]);
   return {
-    "service.name":
-      serviceName ??
-      readEnv("OTEL_SERVICE_NAME") ??
-      resourceAttribute("service.name") ??
-      manifest.name ??
-      programName(),
-    "service.version": serviceVersion ?? resourceAttribute("service.version") ?? manifest.version,
+    "service.name": serviceName ?? fromEnv["service.name"] ?? manifest.name ?? programName(),
+    "service.version": serviceVersion ?? fromEnv["service.version"] ?? manifest.version,
     "process.pid": process.pid,
     "process.runtime.name": runtime ?? "nodejs",
     "process.runtime.version": process.versions[runtime ?? "node"],

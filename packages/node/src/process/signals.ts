@@ -1,4 +1,4 @@
-import { drainAll } from "@spanlog/core/exit";
+import { drainAll } from "@spanlog/core/internal";
 
 /**
  * Calls `onSignal` and leaves the outcome as it would have been. The listener goes first and removes itself, so the

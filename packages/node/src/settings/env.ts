@@ -1,6 +1,4 @@
-import { readEnv } from "@spanlog/core/host";
-import { parseSeverity } from "@spanlog/core/levels";
-import { reportOnce } from "@spanlog/core/report";
+import { parseSeverity, readEnv, reportOnce } from "@spanlog/core/internal";
 
 /** The levels that the environment asks for, as options of `configure`. */
 export interface EnvSettings {

@@ -1,10 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { safeJson } from "@spanlog/core/formats/parts";
-import { parseSeverity } from "@spanlog/core/levels";
-import { checkKeys } from "@spanlog/core/options";
-import { parseDuration } from "@spanlog/core/query";
-import { state } from "@spanlog/core/state";
+import { checkKeys, isLocked, parseDuration, parseSeverity, runtimeLevels, safeJson } from "@spanlog/core/internal";
 import { levelRows, override } from "./overrides.ts";
 import { levelsPage } from "./page.ts";
 import { LEVEL_CHOICES } from "./parse.ts";
@@ -53,7 +49,7 @@ function change(method: string, query: URLSearchParams): Refusal | undefined {
   if (durationMs !== undefined && (durationMs <= 0 || durationMs > MAX_DURATION_MS)) {
     return [400, `for must be a time of up to 7d, such as 90s, 10m or 1h; got "${duration}"`];
   }
-  if (state.runtimeLevels.size >= MAX_OVERRIDES && !state.runtimeLevels.has(logger)) {
+  if (runtimeLevels().size >= MAX_OVERRIDES && !runtimeLevels().has(logger)) {
     return [409, `${MAX_OVERRIDES} loggers already have a level of their own; take some away, or use a glob`];
   }
   return void override(logger, severity, durationMs);
@@ -81,7 +77,7 @@ export function levelsHandler(
 ): (request: IncomingMessage, response: ServerResponse) => void {
   checkKeys("the options of levelsHandler", options, ["token"]);
   const expected = digest(checkToken(options.token));
-  const locked: Refusal | undefined = state.locked ? [409, "the application has locked the configuration"] : undefined;
+  const locked: Refusal | undefined = isLocked() ? [409, "the application has locked the configuration"] : undefined;
   const page = levelsPage();
 
   return ({ method = "", url = "", headers }, response) => {

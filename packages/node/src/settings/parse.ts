@@ -1,4 +1,4 @@
-import { parseSeverity } from "@spanlog/core/levels";
+import { parseSeverity } from "@spanlog/core/internal";
 
 /** White space, comments, a string, a bare word or number, or one other character. */
 const TOKEN = /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\r\n]|\\.)*"|[\w.$+-]+|[\s\S]/gu;

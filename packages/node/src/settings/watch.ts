@@ -2,11 +2,17 @@ import { readFileSync, type Stats, statSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { after, type Cancel } from "@spanlog/core/clock";
-import { mayChange } from "@spanlog/core/configure";
-import { checkKeys, checkPositive, invalid } from "@spanlog/core/options";
-import { announce, reasonOf } from "@spanlog/core/report";
-import { state } from "@spanlog/core/state";
+import {
+  after,
+  announce,
+  type Cancel,
+  checkKeys,
+  checkPositive,
+  invalid,
+  mayChange,
+  reasonOf,
+  setFileLevels,
+} from "@spanlog/core/internal";
 import { detectEncoding } from "../encoding.ts";
 import { lineAt, parseSettings, SettingsError } from "./parse.ts";
 
@@ -23,14 +29,6 @@ export interface SettingsWatcher {
 }
 
 const MAX_BYTES = 256 * 1024;
-
-/** The rules of each watched file. On one logger, the file that was watched later wins. */
-const watched = new Set<{ rules: Map<string, number> }>();
-
-function applyRules(): void {
-  state.fileLevels = new Map([...watched].flatMap(({ rules }) => [...rules]));
-  state.generation++;
-}
 
 function checkFile(stats: Stats): void {
   if (!stats.isFile()) throw new Error("it is not a regular file");
@@ -63,7 +61,8 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
   const file = path instanceof URL ? fileURLToPath(path) : resolve(path);
   if (!mayChange("watchSettings")) return { close() {} };
 
-  const own = { rules: new Map<string, number>() };
+  const own = {};
+  let isWatching = true;
   let applied: string | undefined;
   let lastFault: string | undefined;
   let announced: string | undefined;
@@ -71,10 +70,9 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
 
   function apply(bytes: Uint8Array): void {
     const text = decode(bytes);
-    if (text !== applied && watched.has(own)) {
-      own.rules = rulesIn(text);
+    if (text !== applied && isWatching) {
+      setFileLevels(own, rulesIn(text));
       applied = text;
-      applyRules();
     }
     lastFault = announced = undefined;
   }
@@ -84,7 +82,7 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
     const place = error instanceof SettingsError ? `${file}:${error.line}` : file;
     const fault = `${place}: ${isMissing ? "no such file" : reasonOf(error)}`;
     // An editor leaves the file missing or half written for a moment, so a fault counts once it is seen twice.
-    if ((isSettled || fault === lastFault) && fault !== announced && watched.has(own)) {
+    if ((isSettled || fault === lastFault) && fault !== announced && isWatching) {
       announced = fault;
       announce(`${fault}; the levels stay as they are until the file is right`, error);
     }
@@ -99,10 +97,10 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
     } catch (error) {
       fail(error, false);
     }
-    if (watched.has(own)) cancel = after(intervalMs, poll);
+    if (isWatching) cancel = after(intervalMs, poll);
   }
 
-  watched.add(own);
+  setFileLevels(own, new Map());
   try {
     checkFile(statSync(file));
     apply(readFileSync(file));
@@ -113,7 +111,8 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
   return {
     close() {
       cancel();
-      if (watched.delete(own)) applyRules();
+      isWatching = false;
+      setFileLevels(own, undefined);
     },
   };
 }

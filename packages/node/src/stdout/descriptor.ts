@@ -1,8 +1,6 @@
 import { fstatSync, writeSync } from "node:fs";
-import { sleepSync } from "@spanlog/core/blocking";
-import { after, type Cancel, monotonicNow } from "@spanlog/core/clock";
-import type { Ledger } from "@spanlog/core/ledger";
-import { reasonOf } from "@spanlog/core/report";
+import type { SinkCounters } from "@spanlog/core/internal";
+import { after, type Cancel, monotonicNow, reasonOf, sleepSync } from "@spanlog/core/internal";
 import type { Lines } from "../line-buffer.ts";
 
 /** A pipe takes this much whole or not at all, so that no other writer's output can land inside a line. */
@@ -41,11 +39,11 @@ export class DescriptorWriter {
   private cancelRetry: Cancel | undefined;
   private waiters: (() => void)[] = [];
   private readonly fd: 1 | 2;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
 
-  constructor(fd: 1 | 2, ledger: Ledger) {
+  constructor(fd: 1 | 2, counters: SinkCounters) {
     this.fd = fd;
-    this.ledger = ledger;
+    this.counters = counters;
     this.chunkBytes = isPipe(fd) ? ATOMIC_BYTES : Infinity;
   }
 
@@ -58,7 +56,7 @@ export class DescriptorWriter {
     const { stream } = this;
     // PM2 and test runners collect output by replacing `write`, and a Windows console needs its text converted.
     const needsStream = Object.hasOwn(stream, "write") || (stream.isTTY && process.platform === "win32");
-    if (this.isBroken) this.ledger.drop("closed", lines.ends.length);
+    if (this.isBroken) this.counters.drop("closed", lines.ends.length);
     else if (needsStream) this.writeToStream(lines);
     else this.writeToDescriptor(lines, mustWait);
   }
@@ -95,9 +93,9 @@ export class DescriptorWriter {
   private writeToStream({ bytes, ends }: Lines): void {
     try {
       this.stream.write(new TextDecoder().decode(bytes));
-      this.ledger.delivered += ends.length;
+      this.counters.delivered += ends.length;
     } catch (error) {
-      this.ledger.drop("error", ends.length, reasonOf(error), error);
+      this.counters.drop("error", ends.length, reasonOf(error), error);
     }
   }
 
@@ -152,7 +150,7 @@ export class DescriptorWriter {
     const first = pending.next;
     while (pending.next <= last && (ends[pending.next] as number) <= pending.offset) pending.next++;
     this.count -= pending.next - first;
-    this.ledger.delivered += pending.next - first;
+    this.counters.delivered += pending.next - first;
   }
 
   private fail(code: string | undefined, error: unknown): void {
@@ -166,14 +164,14 @@ export class DescriptorWriter {
     const { count } = this;
     this.backlog = [];
     this.count = this.byteCount = 0;
-    this.ledger.drop(reason, count, explanation);
+    this.counters.drop(reason, count, explanation);
     this.wake();
   }
 
   private forget({ bytes, ends }: Pending, reason: string, explanation: string): void {
     this.count -= ends.length;
     this.byteCount -= bytes.length;
-    this.ledger.drop(reason, ends.length, explanation);
+    this.counters.drop(reason, ends.length, explanation);
   }
 
   private wake(): void {

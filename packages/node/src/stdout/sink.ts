@@ -1,10 +1,17 @@
-import { defineSink } from "@spanlog/core/destination";
-import { type FormatInput, resolveFormat } from "@spanlog/core/formats/named";
-import { wantsColor } from "@spanlog/core/host";
-import type { Ledger } from "@spanlog/core/ledger";
-import { OFF, requireThreshold, type Threshold, WARN } from "@spanlog/core/levels";
-import { checkKeys, checkType } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Sink, SinkOptions, Threshold } from "@spanlog/core";
+import type { SinkCounters } from "@spanlog/core/internal";
+import {
+  checkKeys,
+  checkType,
+  defineSink,
+  type FormatInput,
+  OFF,
+  requireThreshold,
+  resolveFormat,
+  SINK_OPTIONS,
+  WARN,
+  wantsColor,
+} from "@spanlog/core/internal";
 import { LineBuffer } from "../line-buffer.ts";
 import { DescriptorWriter } from "./descriptor.ts";
 
@@ -23,10 +30,10 @@ interface Lane {
   readonly writer: DescriptorWriter;
 }
 
-function openLane(fd: 1 | 2, { format, sync = false }: StdoutSinkOptions, ledger: Ledger): Lane {
+function openLane(fd: 1 | 2, { format, sync = false }: StdoutSinkOptions, counters: SinkCounters): Lane {
   const { isTTY } = fd === 1 ? process.stdout : process.stderr;
   const resolved = resolveFormat(format ?? (isTTY ? "pretty" : "json"), wantsColor(isTTY));
-  const writer = new DescriptorWriter(fd, ledger);
+  const writer = new DescriptorWriter(fd, counters);
   // On a terminal a person is reading, and records must keep their place among the program's other output.
   const buffer = new LineBuffer(resolved, (lines) => writer.write(lines, sync), sync || isTTY);
   return { buffer, writer };
@@ -41,9 +48,9 @@ export function stdoutSink(options: StdoutSinkOptions = {}): Sink {
   checkType("sync", options.sync, "boolean");
   const { stderr = false } = options;
   const stderrFrom = typeof stderr === "boolean" ? (stderr ? WARN.severity : OFF) : requireThreshold("stderr", stderr);
-  return defineSink("stdout", options, (ledger) => {
-    const out = openLane(1, options, ledger);
-    const err = stderrFrom === OFF ? undefined : openLane(2, options, ledger);
+  return defineSink("stdout", options, (counters) => {
+    const out = openLane(1, options, counters);
+    const err = stderrFrom === OFF ? undefined : openLane(2, options, counters);
     const lanes = err ? [out, err] : [out];
     const finish = (patienceMs: number, reason: string): void => {
       for (const { buffer, writer } of lanes) {

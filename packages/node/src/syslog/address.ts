@@ -1,5 +1,4 @@
-import { checkKeys, checkType, invalid } from "@spanlog/core/options";
-import { reasonOf } from "@spanlog/core/report";
+import { checkKeys, checkType, invalid, reasonOf } from "@spanlog/core/internal";
 
 /** Certificates and keys are PEM contents, not paths. */
 export interface SyslogTlsOptions {

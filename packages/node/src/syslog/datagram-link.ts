@@ -1,6 +1,6 @@
 import type { Socket } from "node:dgram";
 import { once } from "node:events";
-import { monotonicNow } from "@spanlog/core/clock";
+import { monotonicNow } from "@spanlog/core/internal";
 import type { Link } from "../system/courier.ts";
 import { atEndOfTurn } from "../turn.ts";
 import type { Address } from "./address.ts";

@@ -1,4 +1,4 @@
-import { within } from "@spanlog/core/clock";
+import { within } from "@spanlog/core/internal";
 
 /** Time for an answer that arrived while the application was blocking the event loop. */
 const LAST_LOOK_MS = 20;

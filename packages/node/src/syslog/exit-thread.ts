@@ -1,5 +1,5 @@
 // Runs on the thread that an exiting process waits for.
-import { serveBlockingCalls } from "@spanlog/core/blocking";
+import { serveBlockingCalls } from "@spanlog/core/internal";
 import type { Address } from "./address.ts";
 import { openLink } from "./link.ts";
 

@@ -1,8 +1,5 @@
-import { escapeControls } from "@spanlog/core/formats/escape";
-import { flagsText } from "@spanlog/core/formats/parts";
-import type { LogRecord } from "@spanlog/core/record";
-import { state } from "@spanlog/core/state";
-import { cutText } from "@spanlog/core/values/text";
+import type { LogRecord } from "@spanlog/core";
+import { countTruncation, cutText, escapeControls, flagsText } from "@spanlog/core/internal";
 import { flatten, type Pair } from "../system/flatten.ts";
 import { syslogSeverity } from "../system/priority.ts";
 
@@ -90,7 +87,7 @@ export function syslogMessage(record: LogRecord, origin: Origin): string {
   const whole = assemble(own.map(parameter).join(""), attributes, text);
   if (bytesOf(whole) <= maxBytes) return whole;
 
-  state.truncatedRecords++;
+  countTruncation();
   let room = maxBytes - bytesOf(assemble(TRUNCATED, " ", "…"));
   const keptOwn = fit(own, room / 2);
   room -= bytesOf(keptOwn);

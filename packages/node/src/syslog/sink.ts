@@ -1,10 +1,16 @@
 import { hostname as machineName } from "node:os";
-import { blockingCaller } from "@spanlog/core/blocking";
-import { defineSink } from "@spanlog/core/destination";
-import { recordOf } from "@spanlog/core/entry";
-import { checkKeys, checkPositive, invalid } from "@spanlog/core/options";
-import { reasonOf, report } from "@spanlog/core/report";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import {
+  blockingCaller,
+  checkKeys,
+  checkPositive,
+  defineSink,
+  invalid,
+  reasonOf,
+  recordOf,
+  report,
+  SINK_OPTIONS,
+} from "@spanlog/core/internal";
 import { checkWhole } from "../check-whole.ts";
 import type { BacklogOptions } from "../system/backlog.ts";
 import { Courier, type LastDelivery, type Route } from "../system/courier.ts";
@@ -78,10 +84,10 @@ export function syslogSink(options: SyslogSinkOptions): Sink {
   const address = parseAddress(url, options.tls, checkPositive("timeoutMs", options.timeoutMs) ?? 4000);
   const isUdp = address.protocol === "udp";
   const origin = originOf(options, isUdp);
-  return defineSink("syslog", options, (ledger) => {
+  return defineSink("syslog", options, (counters) => {
     const onBroken = (error: Error): void => {
-      const what = `sink "${ledger.name}" lost its connection to ${url} (${reasonOf(error)})`;
-      report(`${ledger.name} broken`, `${what}; the server may not have read the last records written`, error);
+      const what = `sink "${counters.name}" lost its connection to ${url} (${reasonOf(error)})`;
+      report(`${counters.name} broken`, `${what}; the server may not have read the last records written`, error);
     };
     const route: Route = {
       link: openLink(address, onBroken),
@@ -94,6 +100,6 @@ export function syslogSink(options: SyslogSinkOptions): Sink {
       sendSync: lastDelivery(address),
       explain: (failure) => `cannot send to ${url} (${failure}); start a syslog server there, or change the sink's url`,
     };
-    return new Courier(ledger, route, options);
+    return new Courier(counters, route, options);
   });
 }

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Socket } from "node:net";
-import { within } from "@spanlog/core/clock";
+import { within } from "@spanlog/core/internal";
 import type { Link } from "../system/courier.ts";
 import type { Address } from "./address.ts";
 import { beforeDeadline } from "./deadline.ts";

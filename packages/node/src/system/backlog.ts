@@ -1,6 +1,6 @@
-import type { Ledger } from "@spanlog/core/ledger";
-import { ERROR, type Level } from "@spanlog/core/levels";
-import { checkPositive } from "@spanlog/core/options";
+import type { Level } from "@spanlog/core";
+import type { SinkCounters } from "@spanlog/core/internal";
+import { checkPositive, ERROR } from "@spanlog/core/internal";
 
 /** The option of every sink that queues records for a system log. */
 export interface BacklogOptions {
@@ -11,17 +11,17 @@ export interface BacklogOptions {
 const DEFAULT_MAX_BYTES = 64 * 1024 * 1024;
 const SHARE_BELOW_ERROR = 0.9;
 
-/** Encoded records that wait, oldest first. It counts each one in the ledger as it leaves. */
+/** Encoded records that wait, oldest first. It counts each one in the counters as it leaves. */
 export class Backlog<Item> {
   bytes = 0;
   private items: (Item | undefined)[] = [];
   private head = 0;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private readonly maxBytes: number;
   private readonly sizeOf: (item: Item) => number;
 
-  constructor(ledger: Ledger, options: BacklogOptions, sizeOf: (item: Item) => number) {
-    this.ledger = ledger;
+  constructor(counters: SinkCounters, options: BacklogOptions, sizeOf: (item: Item) => number) {
+    this.counters = counters;
     this.maxBytes = checkPositive("maxQueueBytes", options.maxQueueBytes) ?? DEFAULT_MAX_BYTES;
     this.sizeOf = sizeOf;
   }
@@ -37,7 +37,7 @@ export class Backlog<Item> {
   add(item: Item, level: Level): void {
     const size = this.sizeOf(item);
     if (this.bytes + size > this.maxBytes * (level.severity < ERROR.severity ? SHARE_BELOW_ERROR : 1)) {
-      this.ledger.drop("queue_full", 1, "its receiver is absent or too slow, and maxQueueBytes is used up");
+      this.counters.drop("queue_full", 1, "its receiver is absent or too slow, and maxQueueBytes is used up");
       return;
     }
     this.items.push(item);
@@ -56,12 +56,12 @@ export class Backlog<Item> {
 
   deliver(count: number): void {
     this.remove(count);
-    this.ledger.delivered += count;
+    this.counters.delivered += count;
   }
 
   drop(reason: string, count: number, explanation: string): void {
     this.remove(count);
-    this.ledger.drop(reason, count, explanation);
+    this.counters.drop(reason, count, explanation);
   }
 
   private remove(count: number): void {

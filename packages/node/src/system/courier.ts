@@ -1,9 +1,6 @@
-import { after, type Cancel, monotonicNow } from "@spanlog/core/clock";
-import type { Output } from "@spanlog/core/destination";
-import type { Entry } from "@spanlog/core/entry";
-import type { Ledger } from "@spanlog/core/ledger";
-import { reasonOf } from "@spanlog/core/report";
-import type { FlushOptions } from "@spanlog/core/sink";
+import type { FlushOptions } from "@spanlog/core";
+import type { Entry, SinkCounters, SinkWriter } from "@spanlog/core/internal";
+import { after, type Cancel, monotonicNow, reasonOf } from "@spanlog/core/internal";
 import { Backlog, type BacklogOptions } from "./backlog.ts";
 import { Flushes, reportOutage, retryDelay } from "./waiting.ts";
 
@@ -42,9 +39,9 @@ const SECOND_CHANCE_MS = 1000;
 const TOO_SLOW = "it did not take the records in time";
 
 /** Queues records, sends them in order and retries with backoff for as long as the queue holds. */
-export class Courier implements Output {
+export class Courier implements SinkWriter {
   readonly isRemote: boolean;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private readonly route: Route;
   private readonly backlog: Backlog<Uint8Array>;
   private readonly flushes = new Flushes();
@@ -54,11 +51,11 @@ export class Courier implements Output {
   private failedAt = -Infinity;
   private failure = TOO_SLOW;
 
-  constructor(ledger: Ledger, route: Route, options: BacklogOptions) {
-    this.ledger = ledger;
+  constructor(counters: SinkCounters, route: Route, options: BacklogOptions) {
+    this.counters = counters;
     this.route = route;
     this.isRemote = route.isRemote;
-    this.backlog = new Backlog(ledger, options, (record) => record.length);
+    this.backlog = new Backlog(counters, options, (record) => record.length);
   }
 
   write(entry: Entry): void {
@@ -147,6 +144,6 @@ export class Courier implements Output {
     this.failedAt = monotonicNow();
     this.pumpAfter(retryDelay(++this.failures));
     this.flushes.failed();
-    reportOutage(this.ledger, this.failures, this.route.explain(failure));
+    reportOutage(this.counters, this.failures, this.route.explain(failure));
   }
 }

@@ -1,6 +1,5 @@
-import { isMap } from "@spanlog/core/formats/parts";
-import type { LogAttributes } from "@spanlog/core/record";
-import { valueText } from "@spanlog/core/values/json-value";
+import type { LogAttributes } from "@spanlog/core";
+import { isMap, valueText } from "@spanlog/core/internal";
 
 export type Pair = [name: string, text: string];
 

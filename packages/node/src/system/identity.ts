@@ -1,5 +1,5 @@
 import { basename, parse } from "node:path";
-import { invalid } from "@spanlog/core/options";
+import { invalid } from "@spanlog/core/internal";
 
 /** What RFC 5424 allows as an APP-NAME, which the journal and `logger` accept too. */
 const IDENTIFIER = /^[!-~]{1,48}$/;

@@ -1,10 +1,6 @@
 import type { ChildProcess } from "node:child_process";
-import { after, monotonicNow } from "@spanlog/core/clock";
-import { type Entry, recordOf } from "@spanlog/core/entry";
-import { logfmtFormat } from "@spanlog/core/formats/logfmt";
-import { reasonOf } from "@spanlog/core/report";
-import { state } from "@spanlog/core/state";
-import { cutText } from "@spanlog/core/values/text";
+import { logfmtFormat } from "@spanlog/core";
+import { after, countTruncation, cutText, type Entry, monotonicNow, reasonOf, recordOf } from "@spanlog/core/internal";
 import type { LastDelivery, Link, Route } from "./courier.ts";
 import { type Facility, facilityCode, syslogSeverity } from "./priority.ts";
 
@@ -33,7 +29,7 @@ function lineOf(entry: Entry, maxBytes: number): string {
   const record = recordOf(entry);
   const whole = format(record);
   if (Buffer.byteLength(whole) <= maxBytes) return whole;
-  state.truncatedRecords++;
+  countTruncation();
   let { message } = record;
   const headBytes = (): number => Buffer.byteLength(format({ ...record, message, attributes: {} }));
   for (let room = maxBytes * 0.6; room > 64 && headBytes() > maxBytes * 0.8; room /= 2) {

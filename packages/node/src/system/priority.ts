@@ -1,4 +1,4 @@
-import { checkChoice } from "@spanlog/core/options";
+import { checkChoice } from "@spanlog/core/internal";
 
 const FACILITIES = {
   user: 1,

@@ -1,8 +1,6 @@
 import { existsSync } from "node:fs";
-import { defineSink } from "@spanlog/core/destination";
-import { checkKeys } from "@spanlog/core/options";
-import { reasonOf, reportOnce } from "@spanlog/core/report";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import { checkKeys, defineSink, reasonOf, reportOnce, SINK_OPTIONS } from "@spanlog/core/internal";
 import { journaldSink } from "../journald/sink.ts";
 import { JOURNAL_SOCKET, loadSocketLibrary } from "../journald/socket.ts";
 import type { BacklogOptions } from "./backlog.ts";
@@ -41,5 +39,5 @@ export function systemSink(options: SystemSinkOptions = {}): Sink {
   facilityCode(options.facility);
   if (canUseJournal()) return journaldSink({ ...options, name: options.name ?? "system" });
   const command = new LoggerCommand(identifier, options.facility ?? "user");
-  return defineSink("system", options, (ledger) => new Courier(ledger, command, options));
+  return defineSink("system", options, (counters) => new Courier(counters, command, options));
 }

@@ -1,8 +1,6 @@
-import { within } from "@spanlog/core/clock";
-import type { Ledger } from "@spanlog/core/ledger";
-import { DEFAULT_FLUSH_TIMEOUT_MS } from "@spanlog/core/outlet";
-import { report } from "@spanlog/core/report";
-import type { FlushOptions } from "@spanlog/core/sink";
+import type { FlushOptions } from "@spanlog/core";
+import type { SinkCounters } from "@spanlog/core/internal";
+import { DEFAULT_FLUSH_TIMEOUT_MS, report, within } from "@spanlog/core/internal";
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 5000;
@@ -13,7 +11,7 @@ export function retryDelay(failures: number): number {
 }
 
 /** The first failures pass in silence: the receiver may be restarting, and a short script says it all at its exit. */
-export function reportOutage({ name }: Ledger, failures: number, trouble: string): void {
+export function reportOutage({ name }: SinkCounters, failures: number, trouble: string): void {
   if (failures > 2) report(`${name} outage`, `sink "${name}" is queueing records: ${trouble}`);
 }
 

@@ -1,6 +1,5 @@
 import { type MetricOptions, ValueType } from "@opentelemetry/api";
-import type { Entry } from "@spanlog/core/entry";
-import type { Meter } from "@spanlog/core/state";
+import type { Entry, Meter } from "@spanlog/core/internal";
 import { type Account, Accounts } from "./accounts.ts";
 import { type Observe, OTHER, RecordCounts } from "./record-counts.ts";
 

@@ -1,4 +1,4 @@
-import { OFF, thresholdName } from "@spanlog/core/levels";
+import { OFF, thresholdName } from "@spanlog/core/internal";
 
 /** The label value that stands for every name beyond a cap, as in OpenTelemetry's conventions. */
 export const OTHER = "_OTHER";

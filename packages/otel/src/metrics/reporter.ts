@@ -1,10 +1,16 @@
 import { createNoopMeter, type MeterProvider, metrics } from "@opentelemetry/api";
-import { after, type Cancel } from "@spanlog/core/clock";
-import type { Entry } from "@spanlog/core/entry";
-import { countedOutlets } from "@spanlog/core/lifecycle";
-import { reasonOf, report } from "@spanlog/core/report";
-import type { FlushOptions } from "@spanlog/core/sink";
-import { state } from "@spanlog/core/state";
+import type { FlushOptions } from "@spanlog/core";
+import type { Entry } from "@spanlog/core/internal";
+import {
+  after,
+  type Cancel,
+  configurationNumber,
+  countedSinks,
+  reasonOf,
+  report,
+  setMeter,
+  slot,
+} from "@spanlog/core/internal";
 import { Instruments, type MeterLike } from "./instruments.ts";
 
 /** The instrumentation scope of spanlog's metrics. */
@@ -14,25 +20,23 @@ export const SCOPE = "spanlog";
 const WATCH_MS = 1000;
 
 // A second set of callbacks on one meter would overwrite the first's values, so all copies of spanlog share these.
-const KEY: unique symbol = Symbol.for("spanlog.instruments.v1");
+const byProvider = /* @__PURE__ */ slot("instruments", () => new WeakMap<MeterProvider, Instruments>());
 
 function instrumentsOf(provider: MeterProvider): Instruments | undefined {
   const meter = provider.getMeter(SCOPE);
   if (meter === createNoopMeter()) return undefined;
-  const realm = globalThis as { [KEY]?: WeakMap<MeterProvider, Instruments> };
-  realm[KEY] ??= new WeakMap();
-  const instruments = realm[KEY].get(provider) ?? new Instruments(meter);
-  realm[KEY].set(provider, instruments);
+  const instruments = byProvider.get(provider) ?? new Instruments(meter);
+  byProvider.set(provider, instruments);
   return instruments;
 }
 
 /** Waits for the sinks that send, so that the metrics say how their records fared. False if one made no headway. */
 export async function remoteSinksFlushed(options: FlushOptions): Promise<boolean> {
-  const flushing = countedOutlets().map(async ({ destination: { output, ledger } }) => {
-    if (!output.isRemote || !output.queued?.()) return true;
-    const before = ledger.delivered;
-    await output.flush?.(options);
-    return ledger.delivered > before || output.queued() === 0;
+  const flushing = countedSinks().map(async ({ managed: { writer, counters } }) => {
+    if (!writer.isRemote || !writer.queued?.()) return true;
+    const before = counters.delivered;
+    await writer.flush?.(options);
+    return counters.delivered > before || writer.queued() === 0;
   });
   return (await Promise.all(flushing)).every(Boolean);
 }
@@ -64,8 +68,8 @@ export class Reporter {
 
   count(entry: Entry): void {
     this.findProvider();
-    if (this.generation !== state.generation) {
-      this.generation = state.generation;
+    if (this.generation !== configurationNumber()) {
+      this.generation = configurationNumber();
       this.instruments.accounts.follow();
     }
     this.instruments.count(entry);
@@ -106,11 +110,11 @@ export class Reporter {
   }
 
   private join(): void {
-    if (this.instruments.users++ === 0) state.meters.add(this.instruments);
+    if (this.instruments.users++ === 0) setMeter(this.instruments, true);
   }
 
   private leave(): void {
-    if (--this.instruments.users === 0) state.meters.delete(this.instruments);
+    if (--this.instruments.users === 0) setMeter(this.instruments, false);
   }
 
   private watch(): void {

@@ -1,7 +1,6 @@
 import type { MeterProvider } from "@opentelemetry/api";
-import { defineSink } from "@spanlog/core/destination";
-import { checkKeys, invalid } from "@spanlog/core/options";
-import { SINK_OPTIONS, type Sink, type SinkOptions } from "@spanlog/core/sink";
+import type { Sink, SinkOptions } from "@spanlog/core";
+import { checkKeys, defineSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { Reporter, remoteSinksFlushed } from "./reporter.ts";
 
 /** The options of `metricsSink`. */

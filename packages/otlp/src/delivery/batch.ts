@@ -1,4 +1,4 @@
-import type { Entry } from "@spanlog/core/entry";
+import type { Entry } from "@spanlog/core/internal";
 
 /** What a server said of a request, besides its status. */
 export interface Receipt {

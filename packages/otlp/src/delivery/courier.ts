@@ -1,8 +1,6 @@
-import { after, type Cancel } from "@spanlog/core/clock";
-import type { Output } from "@spanlog/core/destination";
-import type { Entry } from "@spanlog/core/entry";
-import type { Ledger } from "@spanlog/core/ledger";
-import type { FlushOptions } from "@spanlog/core/sink";
+import type { FlushOptions } from "@spanlog/core";
+import type { Entry, SinkCounters, SinkWriter } from "@spanlog/core/internal";
+import { after, type Cancel } from "@spanlog/core/internal";
 import type { LoadedBatch } from "./batch.ts";
 import { Depot } from "./depot.ts";
 import { deliverNow } from "./last-delivery.ts";
@@ -22,9 +20,9 @@ function afterIfAllowed(delayMs: number, task: () => void): Cancel | undefined {
 }
 
 /** Takes a sink's records to its endpoint: decides when a batch leaves, and lets `flush` wait for it. */
-export class Courier implements Output {
+export class Courier implements SinkWriter {
   readonly isRemote = true;
-  readonly drain: Output["drain"];
+  readonly drain: SinkWriter["drain"];
   private readonly route: Route;
   private readonly depot: Depot;
   private readonly queue: BatchQueue;
@@ -35,9 +33,9 @@ export class Courier implements Output {
   private isOpenBatchDue = false;
   private checkpointAt = 0;
 
-  constructor(route: Route, ledger: Ledger) {
+  constructor(route: Route, counters: SinkCounters) {
     this.route = route;
-    this.depot = new Depot(route, ledger);
+    this.depot = new Depot(route, counters);
     this.queue = this.depot.queue;
     this.drain = route.transport.sendSync && ((timeoutMs) => deliverNow(this.depot, route.transport, timeoutMs));
     route.transport.watchForEnd?.(() => this.sendEverything());

@@ -1,7 +1,5 @@
-import { monotonicNow } from "@spanlog/core/clock";
-import type { Ledger } from "@spanlog/core/ledger";
-import { announce, isDue } from "@spanlog/core/report";
-import { state } from "@spanlog/core/state";
+import type { SinkCounters } from "@spanlog/core/internal";
+import { announce, isDue, meters, monotonicNow } from "@spanlog/core/internal";
 import type { LoadedBatch } from "./batch.ts";
 import { Health, type Setback } from "./health.ts";
 import { BatchQueue } from "./queue.ts";
@@ -26,13 +24,13 @@ export class Depot {
   /** Each batch in flight, with the time it left. */
   readonly inFlight = new Map<LoadedBatch, number>();
   private readonly route: Route;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private hasAnnouncedOutage = false;
 
-  constructor(route: Route, ledger: Ledger) {
+  constructor(route: Route, counters: SinkCounters) {
     this.route = route;
-    this.ledger = ledger;
-    this.queue = new BatchQueue(route.codec, route, ledger, route.spool, () => this.explain());
+    this.counters = counters;
+    this.queue = new BatchQueue(route.codec, route, counters, route.spool, () => this.explain());
   }
 
   /** The next batch, now in flight, if one may leave. While the endpoint fails, a single one finds out if it is back. */
@@ -53,11 +51,11 @@ export class Depot {
 
   /** Counts, splits or requeues a batch in flight. `isHurried` says that somebody is waiting for it. */
   settle(batch: LoadedBatch, reply: Reply, isHurried: boolean): void {
-    const { queue, ledger } = this;
+    const { queue, counters } = this;
     const seconds = (monotonicNow() - (this.inFlight.get(batch) as number)) / 1000;
     this.inFlight.delete(batch);
     const verdict = judge(reply, this.route.codec, this.route.connection);
-    for (const meter of state.meters) meter.exportEnded(ledger.name, seconds, verdict.kind === "delivered");
+    for (const meter of meters) meter.exportEnded(counters.name, seconds, verdict.kind === "delivered");
     if (verdict.kind === "retry") {
       this.retry(batch, verdict, isHurried);
       return;
@@ -70,10 +68,10 @@ export class Depot {
     }
     queue.remove(batch);
     // At exit, an earlier request may still be reading the same bytes.
-    if (!ledger.isEnding) queue.slabs.recycle(batch.body);
+    if (!counters.isEnding) queue.slabs.recycle(batch.body);
     const lost = verdict.kind === "delivered" ? Math.min(Math.max(verdict.rejected, 0), batch.count) : batch.count;
-    ledger.delivered += batch.count - lost;
-    ledger.drop(DROP_REASONS[verdict.kind], lost, verdict.explanation);
+    counters.delivered += batch.count - lost;
+    counters.drop(DROP_REASONS[verdict.kind], lost, verdict.explanation);
   }
 
   /** Stops waiting for the batches that left at least `ageMs` ago, and queues them again. */
@@ -87,7 +85,7 @@ export class Depot {
 
   announceOutage(): void {
     const { setback, failingSince } = this.health;
-    const sink = `sink "${this.ledger.name}"`;
+    const sink = `sink "${this.counters.name}"`;
     if (!setback && this.hasAnnouncedOutage) {
       this.hasAnnouncedOutage = false;
       announce(`${sink} has reached ${shownUrl(this.route.connection.url)} again`);
@@ -102,8 +100,10 @@ export class Depot {
     const explanation = this.explain();
     this.recall(0);
     const spooled = this.queue.abandon(reason, explanation);
-    if (spooled === 0 || !isDue(`${this.ledger.name} spooled`)) return;
-    announce(`sink "${this.ledger.name}" left ${spooled} of its records in the spool for the next run: ${explanation}`);
+    if (spooled === 0 || !isDue(`${this.counters.name} spooled`)) return;
+    announce(
+      `sink "${this.counters.name}" left ${spooled} of its records in the spool for the next run: ${explanation}`,
+    );
   }
 
   private retry(batch: LoadedBatch, setback: Setback, isHurried: boolean): void {

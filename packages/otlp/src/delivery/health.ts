@@ -1,4 +1,4 @@
-import { monotonicNow } from "@spanlog/core/clock";
+import { monotonicNow } from "@spanlog/core/internal";
 import type { Verdict } from "./verdict.ts";
 
 const FIRST_PAUSE_MS = 100;

@@ -1,6 +1,4 @@
-import { sleepSync } from "@spanlog/core/blocking";
-import { monotonicNow } from "@spanlog/core/clock";
-import { state } from "@spanlog/core/state";
+import { exiting, monotonicNow, sleepSync } from "@spanlog/core/internal";
 import type { LoadedBatch } from "./batch.ts";
 import type { Depot } from "./depot.ts";
 import type { Reply, Transport } from "./transport.ts";
@@ -12,7 +10,7 @@ const LISTENING_SHARE = 0.25;
 
 function isSilent({ health, inFlight }: Depot): boolean {
   const waitedMs = monotonicNow() - Math.max(Math.min(...inFlight.values()), health.answeredAt);
-  return health.setback?.cause === "silent" || waitedMs >= 0.9 * state.exitTimeoutMs;
+  return health.setback?.cause === "silent" || waitedMs >= 0.9 * exiting.exitTimeoutMs;
 }
 
 function hearReplies(depot: Depot, transport: Transport, deadline: number): void {
@@ -46,7 +44,7 @@ export function deliverNow(depot: Depot, transport: Transport, timeoutMs: number
     const cause = health.setback?.cause;
     if (cause === "unreachable" || cause === "silent") break;
     // An endpoint that takes records gets a whole deadline, even if another sink's has used up the process's.
-    if (!cause) deadline = began + Math.max(timeoutMs, state.exitTimeoutMs);
+    if (!cause) deadline = began + Math.max(timeoutMs, exiting.exitTimeoutMs);
   }
   depot.giveUp("exit");
 }

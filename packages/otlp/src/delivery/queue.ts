@@ -1,6 +1,5 @@
-import type { Entry } from "@spanlog/core/entry";
-import type { Ledger } from "@spanlog/core/ledger";
-import { ERROR } from "@spanlog/core/levels";
+import type { Entry, SinkCounters } from "@spanlog/core/internal";
+import { ERROR } from "@spanlog/core/internal";
 import type { Batch, Codec, LoadedBatch, Spool } from "./batch.ts";
 import { Slabs } from "./slabs.ts";
 
@@ -36,14 +35,20 @@ export class BatchQueue {
   private refusedBytes = Infinity;
   private readonly codec: Codec;
   private readonly limits: QueueLimits;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private readonly spool: Spool | undefined;
   private readonly explainFull: () => string;
 
-  constructor(codec: Codec, limits: QueueLimits, ledger: Ledger, spool: Spool | undefined, explainFull: () => string) {
+  constructor(
+    codec: Codec,
+    limits: QueueLimits,
+    counters: SinkCounters,
+    spool: Spool | undefined,
+    explainFull: () => string,
+  ) {
     this.codec = codec;
     this.limits = limits;
-    this.ledger = ledger;
+    this.counters = counters;
     this.spool = spool;
     this.explainFull = explainFull;
     // What is in flight cannot give way to errors, so it must stay a minor part of the queue.
@@ -64,7 +69,7 @@ export class BatchQueue {
   add(entry: Entry): boolean {
     const isError = entry.level.severity >= ERROR.severity;
     if (this.isFull && !(isError && this.makeRoom())) {
-      this.ledger.drop("queue_full", 1, this.explainFull());
+      this.counters.drop("queue_full", 1, this.explainFull());
       return false;
     }
     this.codec.add(entry);
@@ -107,7 +112,7 @@ export class BatchQueue {
 
   /** Queues what an earlier run left in the spool. */
   recover(segment: string, count: number): void {
-    this.ledger.accepted += count;
+    this.counters.accepted += count;
     this.count += count;
     this.putBack({ order: 0, count, body: undefined, errors: [], segment, breaks: 0 });
   }
@@ -161,7 +166,7 @@ export class BatchQueue {
         continue;
       }
       this.count -= batch.count;
-      this.ledger.drop(reason, batch.count, explanation);
+      this.counters.drop(reason, batch.count, explanation);
     }
     this.spool?.release();
     return spooled;
@@ -203,7 +208,7 @@ export class BatchQueue {
       const errors = new Set(batch.errors);
       this.waiting.splice(index, 1, ...(errors.size > 0 ? [this.part(batch, (at) => errors.has(at))] : []));
       this.remove(batch);
-      this.ledger.drop("queue_full", batch.count - errors.size, this.explainFull());
+      this.counters.drop("queue_full", batch.count - errors.size, this.explainFull());
     }
     return true;
   }
@@ -219,7 +224,7 @@ export class BatchQueue {
     batch.body = count > 0 ? body : undefined;
     this.count -= lost;
     this.sealedBytes += costOf(batch);
-    this.ledger.drop("spool_damaged", lost, "a file in the spool was torn, changed or removed");
+    this.counters.drop("spool_damaged", lost, "a file in the spool was torn, changed or removed");
     return batch.body;
   }
 }

@@ -1,4 +1,4 @@
-import { REDACTED } from "@spanlog/core/values/value";
+import { REDACTED } from "@spanlog/core/internal";
 import type { Codec } from "./batch.ts";
 import type { Answer, Connection, Failure, Reply } from "./transport.ts";
 

@@ -1,6 +1,5 @@
-import { after, type Cancel, within } from "@spanlog/core/clock";
-import { DEFAULT_FLUSH_TIMEOUT_MS } from "@spanlog/core/outlet";
-import type { FlushOptions } from "@spanlog/core/sink";
+import type { FlushOptions } from "@spanlog/core";
+import { after, type Cancel, DEFAULT_FLUSH_TIMEOUT_MS, within } from "@spanlog/core/internal";
 
 interface Waiter {
   readonly upTo: number;

@@ -1,4 +1,4 @@
-import { invalid } from "@spanlog/core/options";
+import { invalid } from "@spanlog/core/internal";
 import type { Platform } from "../platform.ts";
 import { FetchTransport } from "./transport.ts";
 

@@ -1,6 +1,4 @@
-import { ByteWriter } from "@spanlog/core/bytes";
-import { after } from "@spanlog/core/clock";
-import { reasonOf } from "@spanlog/core/report";
+import { after, ByteWriter, reasonOf } from "@spanlog/core/internal";
 import {
   type Connection,
   followRedirects,

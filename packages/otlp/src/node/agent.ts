@@ -1,7 +1,7 @@
 import type { Agent, request as plainRequest, RequestOptions } from "node:http";
 import type { Duplex } from "node:stream";
 import type { ConnectionOptions as TlsConnectOptions } from "node:tls";
-import type { NodeConnection } from "./client.ts";
+import type { NodeConnection } from "./network.ts";
 
 /** Under the five seconds after which many servers close an idle connection, which would race with a new request. */
 const IDLE_MS = 4000;

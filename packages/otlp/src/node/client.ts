@@ -1,13 +1,8 @@
 import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from "node:http";
-import { after, type Cancel, monotonicNow } from "@spanlog/core/clock";
-import { type Connection, type Failure, followRedirects, MAX_REPLY_BYTES, type Reply } from "../delivery/transport.ts";
+import { after, type Cancel, monotonicNow } from "@spanlog/core/internal";
+import { type Failure, followRedirects, MAX_REPLY_BYTES, type Reply } from "../delivery/transport.ts";
 import { addressOf, createAgent, proxyHeaders, requestFor } from "./agent.ts";
-
-/** A connection with what only Node can use. Like `Connection`, it is plain data. */
-export interface NodeConnection extends Connection {
-  readonly tls: { readonly ca?: string; readonly cert?: string; readonly key?: string };
-  readonly proxy: { readonly url: string; readonly authorization: string | undefined } | undefined;
-}
+import type { NodeConnection } from "./network.ts";
 
 const gzip = (body: Uint8Array): Promise<Uint8Array> =>
   new Promise((resolve, reject) => {

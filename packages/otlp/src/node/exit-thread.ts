@@ -1,7 +1,8 @@
 // Runs on the thread that an exiting process waits for.
-import { serveBlockingCalls } from "@spanlog/core/blocking";
+import { serveBlockingCalls } from "@spanlog/core/internal";
 import type { Reply } from "../delivery/transport.ts";
-import { Client, type NodeConnection } from "./client.ts";
+import { Client } from "./client.ts";
+import type { NodeConnection } from "./network.ts";
 
 export interface ExitRequest {
   readonly connection: NodeConnection;

@@ -1,8 +1,7 @@
 // An exiting process cannot hear the reply to a request in flight, and sending that batch again would repeat it.
 // On a plain connection, the reply can be read straight from the socket instead.
 import type { ClientRequest } from "node:http";
-import { sleepSync } from "@spanlog/core/blocking";
-import { monotonicNow } from "@spanlog/core/clock";
+import { monotonicNow, sleepSync } from "@spanlog/core/internal";
 import type { Answer } from "../delivery/transport.ts";
 
 const MAX_BYTES = 16 * 1024;

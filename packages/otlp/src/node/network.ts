@@ -1,11 +1,21 @@
 import { readFileSync } from "node:fs";
-import { readEnv } from "@spanlog/core/host";
-import { checkKeys, invalid } from "@spanlog/core/options";
-import { reasonOf } from "@spanlog/core/report";
+import {
+  checkKeys,
+  invalid,
+  readEnv,
+  readExporterVariable,
+  readVariable,
+  reasonOf,
+  type Signal,
+} from "@spanlog/core/internal";
 import { type ConnectionOptions, parseUrl, requireUrl, type TlsOptions, takeCredentials } from "../connection.ts";
 import type { Connection } from "../delivery/transport.ts";
-import { readExporterVariable, readVariable, type Signal } from "../environment.ts";
-import type { NodeConnection } from "./client.ts";
+
+/** A connection with what only Node can use. Like `Connection`, it is plain data. */
+export interface NodeConnection extends Connection {
+  readonly tls: { readonly ca?: string; readonly cert?: string; readonly key?: string };
+  readonly proxy: { readonly url: string; readonly authorization: string | undefined } | undefined;
+}
 
 const TLS_VARIABLES = { ca: "CERTIFICATE", cert: "CLIENT_CERTIFICATE", key: "CLIENT_KEY" } as const;
 

@@ -1,6 +1,6 @@
+import type { Signal } from "@spanlog/core/internal";
 import { type ConnectionOptions, resolveConnection } from "../connection.ts";
 import type { Reply } from "../delivery/transport.ts";
-import type { Signal } from "../environment.ts";
 import { nodePlatform } from "./platform.ts";
 
 /** Posts finished requests, once each and in silence. Each method gives the status, or 0 if there was no answer. */

@@ -1,13 +1,12 @@
 import type { ClientRequest } from "node:http";
-import { type BlockingCaller, blockingCaller } from "@spanlog/core/blocking";
-import { reasonOf } from "@spanlog/core/report";
-import { state } from "@spanlog/core/state";
+import { type BlockingCaller, blockingCaller, exiting, reasonOf } from "@spanlog/core/internal";
 import type { Reply, Transport } from "../delivery/transport.ts";
 import { untraced } from "../untraced.ts";
-import { Client, type NodeConnection } from "./client.ts";
+import { Client } from "./client.ts";
 import type { ExitRequest } from "./exit-thread.ts";
 import exitThreadSource from "./exit-thread.ts?source";
 import { readLastReply } from "./last-reply.ts";
+import type { NodeConnection } from "./network.ts";
 
 /** Time for the thread to start on a busy machine, and to report its own time-out. */
 const THREAD_SLACK_MS = 1000;
@@ -28,7 +27,7 @@ export class NodeTransport implements Transport {
   }
 
   send(body: Uint8Array): Promise<Reply> {
-    const holdMs = Math.max(state.exitTimeoutMs, SHORTEST_HOLD_MS);
+    const holdMs = Math.max(exiting.exitTimeoutMs, SHORTEST_HOLD_MS);
     const remember = (request: ClientRequest): void => void this.requests.set(body, request);
     return untraced(() => this.client.send(body, this.connection.timeoutMs, holdMs, remember));
   }

@@ -1,7 +1,7 @@
 // ExportLogsServiceRequest and its replies.
-import { ByteWriter } from "@spanlog/core/bytes";
-import type { Entry } from "@spanlog/core/entry";
-import type { Fields } from "@spanlog/core/values/value";
+
+import type { Entry, Fields } from "@spanlog/core/internal";
+import { ByteWriter } from "@spanlog/core/internal";
 import type { Codec, Receipt } from "../delivery/batch.ts";
 import { readTextReceipt } from "../delivery/receipt.ts";
 import { writeRecord } from "./record.ts";

@@ -1,10 +1,8 @@
 // LogRecord of opentelemetry/proto/logs/v1/logs.proto.
 import type { SpanContext } from "@opentelemetry/api";
-import type { Bindings } from "@spanlog/core/bindings";
-import type { ByteWriter } from "@spanlog/core/bytes";
-import { type Entry, fieldsOf } from "@spanlog/core/entry";
-import type { Level } from "@spanlog/core/levels";
-import { Stencil } from "@spanlog/core/stencil";
+import type { Level } from "@spanlog/core";
+import type { Bindings, ByteWriter } from "@spanlog/core/internal";
+import { CachedBytes, type Entry, fieldsOf } from "@spanlog/core/internal";
 import { writePair, writePairs, writeValue } from "./values.ts";
 import { writeText, writeVarint } from "./wire.ts";
 
@@ -22,7 +20,7 @@ const EVENT_NAME = 0x62;
 const TAGS_KEY = "spanlog.tags";
 
 // Neighbouring records mostly share their millisecond, level and span, so those fields are encoded once for all.
-const stencil = /* @__PURE__ */ new Stencil();
+const stencil = /* @__PURE__ */ new CachedBytes();
 let headTime = -1;
 let headLevel: Level | undefined;
 let headIds: SpanContext | undefined;

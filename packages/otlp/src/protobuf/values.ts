@@ -1,6 +1,5 @@
 // AnyValue and KeyValue of opentelemetry/proto/common/v1/common.proto.
-import { type ByteWriter, putText } from "@spanlog/core/bytes";
-import { type Fields, isDouble, isFields, type Value } from "@spanlog/core/values/value";
+import { type ByteWriter, type Fields, isDouble, isFields, putText, type Value } from "@spanlog/core/internal";
 import { close, open, putVarint, writeBytes, writeInt64, writeText } from "./wire.ts";
 
 const STRING = 0x0a;

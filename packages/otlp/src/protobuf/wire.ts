@@ -1,5 +1,5 @@
 // The few pieces of the protobuf wire format that OTLP logs need.
-import type { ByteWriter } from "@spanlog/core/bytes";
+import type { ByteWriter } from "@spanlog/core/internal";
 
 /** Puts a whole number from 0 to 2^53 where there is room for eight bytes. Returns the offset after it. */
 export function putVarint(value: number, bytes: Uint8Array, at: number): number {

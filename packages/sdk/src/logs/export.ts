@@ -1,14 +1,18 @@
 // Which way the records leave the process.
-import { checkKeys, invalid } from "@spanlog/core/options";
-import { reportOnce } from "@spanlog/core/report";
-import { SINK_OPTIONS, type Sink } from "@spanlog/core/sink";
+
+import type { Sink } from "@spanlog/core";
+import { checkKeys, invalid, reportOnce, SINK_OPTIONS } from "@spanlog/core/internal";
 import { otelSink } from "@spanlog/otel";
-import { type OtlpSinkOptions, otlpSink } from "@spanlog/otlp";
-import { CONNECTION_OPTIONS, resolveConnection } from "@spanlog/otlp/connection";
-import { shownUrl } from "@spanlog/otlp/delivery/verdict";
-import { withNetwork } from "@spanlog/otlp/node/network";
-import { signalSender } from "@spanlog/otlp/node/sender";
-import type { ResourceOptions } from "@spanlog/otlp/resource";
+import { otlpSink } from "@spanlog/otlp";
+import type { ResourceOptions } from "@spanlog/otlp/internal";
+import {
+  CONNECTION_OPTIONS,
+  type OtlpSinkOptions,
+  resolveConnection,
+  shownUrl,
+  signalSender,
+  withNetwork,
+} from "@spanlog/otlp/internal";
 import { exportersOf, protocolOf } from "../env.ts";
 import { load } from "../load.ts";
 import { type ExporterSource, exporterSink } from "./exporter-sink.ts";

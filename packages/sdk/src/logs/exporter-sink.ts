@@ -1,14 +1,9 @@
 import type { ReadableLogRecord } from "@opentelemetry/sdk-logs";
-import { defineSink, type Output } from "@spanlog/core/destination";
-import type { Entry } from "@spanlog/core/entry";
-import type { Ledger } from "@spanlog/core/ledger";
-import { ERROR } from "@spanlog/core/levels";
-import { checkPositive } from "@spanlog/core/options";
-import type { Sink } from "@spanlog/core/sink";
-import type { OtlpSinkOptions } from "@spanlog/otlp";
-import { DEFAULT_QUEUE_BYTES } from "@spanlog/otlp/platform";
-import { resolveResource } from "@spanlog/otlp/resource";
-import { positiveFromEnv } from "../env.ts";
+import type { Sink } from "@spanlog/core";
+import type { Entry, SinkCounters } from "@spanlog/core/internal";
+import { checkPositive, defineSink, ERROR, positiveFromEnv, type SinkWriter } from "@spanlog/core/internal";
+import type { OtlpSinkOptions } from "@spanlog/otlp/internal";
+import { DEFAULT_QUEUE_BYTES, resolveResource } from "@spanlog/otlp/internal";
 import type { LogExporterLike } from "./options.ts";
 import { Pipeline, type PipelinePackages, weightOf } from "./pipeline.ts";
 
@@ -32,10 +27,10 @@ const ORDINARY_SHARE = 0.9;
 const EXIT_BATCH_RECORDS = 512;
 const ENDED = "the process ended before the exporter had them; await flush() or shutdown() first";
 
-class ExporterOutput implements Output {
+class ExporterOutput implements SinkWriter {
   readonly isRemote = true;
-  readonly drain: Output["drain"];
-  private readonly ledger: Ledger;
+  readonly drain: SinkWriter["drain"];
+  private readonly counters: SinkCounters;
   private readonly maxBytes: number;
   private readonly maxRecords = positiveFromEnv("OTEL_BLRP_MAX_QUEUE_SIZE") ?? Infinity;
   private readonly loading: Promise<void>;
@@ -46,13 +41,13 @@ class ExporterOutput implements Output {
   private exporting: Exporting | undefined;
   private loadFailure: string | undefined;
 
-  constructor(source: ExporterSource, resource: object, maxBytes: number, ledger: Ledger) {
-    this.ledger = ledger;
+  constructor(source: ExporterSource, resource: object, maxBytes: number, counters: SinkCounters) {
+    this.counters = counters;
     this.maxBytes = maxBytes;
     this.drain = source.canBlock ? (timeoutMs) => this.deliverNow(timeoutMs) : undefined;
     if (!source.canBlock) process.on("exit", this.countAtExit);
     const use = (exporting: Exporting): void => {
-      this.pipeline = new Pipeline(exporting.packages, exporting.exporter, resource, ledger);
+      this.pipeline = new Pipeline(exporting.packages, exporting.exporter, resource, counters);
       this.exporting = exporting;
       for (const entry of this.takeEarly()) this.pipeline.emit(entry);
     };
@@ -64,9 +59,9 @@ class ExporterOutput implements Output {
 
   write(entry: Entry): void {
     const share = entry.level.severity >= ERROR.severity ? 1 : ORDINARY_SHARE;
-    if (this.loadFailure) this.ledger.drop("no_sdk", 1, this.loadFailure);
+    if (this.loadFailure) this.counters.drop("no_sdk", 1, this.loadFailure);
     else if (this.queuedBytes() + weightOf(entry) > this.maxBytes * share || this.queued() >= this.maxRecords * share) {
-      this.ledger.drop("queue_full", 1, "the exporter is not keeping up; raise maxQueueBytes");
+      this.counters.drop("queue_full", 1, "the exporter is not keeping up; raise maxQueueBytes");
     } else if (this.pipeline) this.pipeline.emit(entry);
     else {
       this.early.push(entry);
@@ -104,13 +99,13 @@ class ExporterOutput implements Output {
 
   private giveUp(reason: string, explanation: string): void {
     const lost = this.takeEarly().length + (this.pipeline?.settle(this.pipeline.pending.keys()) ?? 0);
-    this.ledger.drop(reason, lost, explanation);
+    this.counters.drop(reason, lost, explanation);
   }
 
   private readonly countAtExit = (): void => {
-    this.ledger.isEnding = true;
+    this.counters.isEnding = true;
     this.giveUp("exit", ENDED);
-    this.ledger.summarise();
+    this.counters.summarise();
   };
 
   /** A batch in flight is sent again, since its reply can no longer be heard. */
@@ -122,7 +117,7 @@ class ExporterOutput implements Output {
     while (pipeline && records.length > 0 && !failure && Date.now() < deadline) {
       const batch = records.splice(0, EXIT_BATCH_RECORDS);
       failure = exporting?.exportSync?.(batch, deadline - Date.now());
-      if (!failure) this.ledger.delivered += pipeline.settle(batch);
+      if (!failure) this.counters.delivered += pipeline.settle(batch);
     }
     this.giveUp("exit", failure ?? ENDED);
   }
@@ -132,5 +127,5 @@ class ExporterOutput implements Output {
 export function exporterSink(source: ExporterSource, options: OtlpSinkOptions): Sink {
   const resource = resolveResource(options);
   const maxBytes = checkPositive("maxQueueBytes", options.maxQueueBytes) ?? DEFAULT_QUEUE_BYTES;
-  return defineSink("otlp", options, (ledger) => new ExporterOutput(source, resource, maxBytes, ledger));
+  return defineSink("otlp", options, (counters) => new ExporterOutput(source, resource, maxBytes, counters));
 }

@@ -1,11 +1,18 @@
 import type { Context } from "@opentelemetry/api";
-import { activeContext, idsOf } from "@spanlog/core/context";
-import { defineFilter, type Filter } from "@spanlog/core/filter";
-import { INFO, type Level, parseLevel } from "@spanlog/core/levels";
-import { getLogger, viewOf } from "@spanlog/core/logger";
-import { reasonOf, report } from "@spanlog/core/report";
-import { entryOf } from "@spanlog/core/revise";
-import { state } from "@spanlog/core/state";
+import { type Filter, getLogger, type Level } from "@spanlog/core";
+import {
+  activeContext,
+  asLogCall,
+  defineFilter,
+  entryOf,
+  INFO,
+  idsOf,
+  isInsideLogCall,
+  parseLevel,
+  reasonOf,
+  report,
+  viewOf,
+} from "@spanlog/core/internal";
 
 /** What a library passes to `emit`, through either package of the Logs API. */
 export interface ApiRecord {
@@ -40,13 +47,13 @@ function timeOf({ timestamp }: ApiRecord): number {
 }
 
 export function isEnabled(scope: string, record: ApiRecord): boolean {
-  const { channel } = viewOf(getLogger(scope));
+  const { route } = viewOf(getLogger(scope));
   const { severity } = levelOf(record);
-  return channel.mayLog(severity) && severity >= channel.threshold;
+  return route.mayLog(severity) && severity >= route.threshold;
 }
 
 function send(scope: string, record: ApiRecord): void {
-  const { channel } = viewOf(getLogger(scope));
+  const { route } = viewOf(getLogger(scope));
   const { body, exception, eventName } = record;
   const { name: level, severity } = levelOf(record);
   const context = record.context ?? activeContext();
@@ -61,24 +68,21 @@ function send(scope: string, record: ApiRecord): void {
     time: timeOf(record),
     level,
     severity,
-    logger: channel.name,
+    logger: route.name,
     message,
     attributes: attributes as never,
     event: eventName || undefined,
   });
-  channel.send({ ...entry, ids: idsOf(context), context: context.setValue(FROM_LOGS_API, true) });
+  route.send({ ...entry, ids: idsOf(context), context: context.setValue(FROM_LOGS_API, true) });
 }
 
 /** Logs a record of the Logs API under the logger that its scope names. Never throws. */
 export function emit(scope: string, record: ApiRecord): void {
   // From inside a log call it is an echo: a sink gave spanlog's record to a logger that feeds the Logs API.
-  if (state.callDepth > 0) return;
-  state.callDepth++;
+  if (isInsideLogCall()) return;
   try {
-    if (isEnabled(scope, record)) send(scope, record);
+    asLogCall(() => isEnabled(scope, record) && send(scope, record));
   } catch (error) {
     report("logs api", `a record from "${scope}" could not be read: ${reasonOf(error)}`, error);
-  } finally {
-    state.callDepth--;
   }
 }

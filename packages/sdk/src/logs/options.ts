@@ -1,5 +1,5 @@
 // Described by shape, so that the public types load whichever line of the SDK is installed.
-import type { LoggerProviderLike } from "@spanlog/otel/logs-api";
+import type { LoggerProviderLike } from "@spanlog/otel/internal";
 
 /** An exporter for `@opentelemetry/sdk-logs`, of either line of the SDK. */
 export interface LogExporterLike {

@@ -1,12 +1,8 @@
 import type { Attributes } from "@opentelemetry/api";
 import type { LogRecordExporter, ReadableLogRecord } from "@opentelemetry/sdk-logs";
-import { after, monotonicNow } from "@spanlog/core/clock";
-import type { Entry } from "@spanlog/core/entry";
-import type { Ledger } from "@spanlog/core/ledger";
-import { reasonOf } from "@spanlog/core/report";
-import { state } from "@spanlog/core/state";
-import { Emitter } from "@spanlog/otel/emitter";
-import { positiveFromEnv } from "../env.ts";
+import type { Entry, SinkCounters } from "@spanlog/core/internal";
+import { after, meters, monotonicNow, positiveFromEnv, reasonOf } from "@spanlog/core/internal";
+import { Emitter } from "@spanlog/otel/internal";
 import type { Packages } from "../load.ts";
 import type { LogExporterLike } from "./options.ts";
 
@@ -30,7 +26,7 @@ export class Pipeline {
   /** The records that are neither delivered nor dropped, with their weights. */
   readonly pending = new Map<ReadableLogRecord, number>();
   bytes = 0;
-  private readonly ledger: Ledger;
+  private readonly counters: SinkCounters;
   private readonly exporter: LogExporterLike;
   private readonly emitter: Emitter;
   private readonly processor: { forceFlush(): Promise<void> };
@@ -38,9 +34,9 @@ export class Pipeline {
   private flushing: Promise<void> = Promise.resolve();
   private nextWeight = 0;
 
-  constructor(packages: PipelinePackages, exporter: LogExporterLike, resource: object, ledger: Ledger) {
+  constructor(packages: PipelinePackages, exporter: LogExporterLike, resource: object, counters: SinkCounters) {
     const { BatchLogRecordProcessor, LoggerProvider } = packages["@opentelemetry/sdk-logs"];
-    this.ledger = ledger;
+    this.counters = counters;
     this.exporter = exporter;
     const processor = new BatchLogRecordProcessor({
       exporter: { export: (...batch) => this.export(...batch), forceFlush: done, shutdown: done },
@@ -93,14 +89,13 @@ export class Pipeline {
     const startedAt = monotonicNow();
     const finish = (succeeded: boolean, error?: unknown): void => {
       cancel();
-      // The ledger tells of a failure, so the SDK need not.
+      // The counters tells of a failure, so the SDK need not.
       callback({ code: SUCCESS });
       const count = this.settle(records);
       if (count === 0) return;
-      if (succeeded) this.ledger.delivered += count;
-      else this.ledger.drop("export_failed", count, `the exporter failed: ${reasonOf(error ?? "no reason")}`, error);
-      for (const meter of state.meters)
-        meter.exportEnded(this.ledger.name, (monotonicNow() - startedAt) / 1000, succeeded);
+      if (succeeded) this.counters.delivered += count;
+      else this.counters.drop("export_failed", count, `the exporter failed: ${reasonOf(error ?? "no reason")}`, error);
+      for (const meter of meters) meter.exportEnded(this.counters.name, (monotonicNow() - startedAt) / 1000, succeeded);
     };
     const cancel = after(this.timeoutMs, () => finish(false, `no answer within ${this.timeoutMs} ms`));
     try {

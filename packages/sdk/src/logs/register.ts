@@ -1,6 +1,6 @@
 import * as api from "@opentelemetry/api";
 import { logs as apiLogs } from "@opentelemetry/api-logs";
-import { INBOUND, type LoggerProviderLike, providerOfApi, providerOfApiLogs } from "@spanlog/otel/logs-api";
+import { INBOUND, type LoggerProviderLike, providerOfApi, providerOfApiLogs } from "@spanlog/otel/internal";
 import { type ApiRecord, emit, isEnabled } from "./inbound.ts";
 
 interface LogsApi {

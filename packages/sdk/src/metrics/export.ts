@@ -1,12 +1,10 @@
 import { type Attributes, diag } from "@opentelemetry/api";
 import type { MetricReader, ResourceMetrics } from "@opentelemetry/sdk-metrics";
-import { within } from "@spanlog/core/clock";
-import { reportOnce } from "@spanlog/core/report";
-import { SCOPE } from "@spanlog/otel/metrics/reporter";
-import type { ConnectionOptions } from "@spanlog/otlp/connection";
-import { shownUrl } from "@spanlog/otlp/delivery/verdict";
-import { type SignalSender, signalSender } from "@spanlog/otlp/node/sender";
-import { positiveFromEnv, prefersDelta, protocolOf } from "../env.ts";
+import { positiveFromEnv, reportOnce, within } from "@spanlog/core/internal";
+import { SCOPE } from "@spanlog/otel/internal";
+import type { ConnectionOptions } from "@spanlog/otlp/internal";
+import { type SignalSender, shownUrl, signalSender } from "@spanlog/otlp/internal";
+import { prefersDelta, protocolOf } from "../env.ts";
 import { load, type Packages } from "../load.ts";
 import { SnapshotMeter } from "./snapshot-meter.ts";
 

@@ -1,13 +1,11 @@
 import { createNoopMeter, type MeterProvider } from "@opentelemetry/api";
-import { defineSink, type Output } from "@spanlog/core/destination";
-import { readEnv } from "@spanlog/core/host";
-import type { Ledger } from "@spanlog/core/ledger";
-import type { Sink } from "@spanlog/core/sink";
-import { state } from "@spanlog/core/state";
-import { Reporter, remoteSinksFlushed } from "@spanlog/otel/metrics/reporter";
-import { checkMetricsOptions, type MetricsSinkOptions } from "@spanlog/otel/metrics/sink";
-import type { ConnectionOptions } from "@spanlog/otlp/connection";
-import { type ResourceOptions, resolveResource } from "@spanlog/otlp/resource";
+import type { Sink } from "@spanlog/core";
+import type { SinkCounters } from "@spanlog/core/internal";
+import { defineSink, exiting, readEnv, type SinkWriter } from "@spanlog/core/internal";
+import type { MetricsSinkOptions } from "@spanlog/otel";
+import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
+import type { ConnectionOptions } from "@spanlog/otlp/internal";
+import { type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
 import { exportersOf, protocolOf } from "../env.ts";
 import { MetricsExport } from "./export.ts";
 
@@ -33,14 +31,14 @@ function createOutput(
   { meterProvider }: MetricsSinkOptions,
   connection: ConnectionOptions | undefined,
   service: ResourceOptions,
-  ledger: Ledger,
-): Output {
+  counters: SinkCounters,
+): SinkWriter {
   // Without an instance id, the counters of a service's processes would overwrite one another in the backend.
   const resource = { "service.instance.id": crypto.randomUUID(), ...resolveResource(service) };
   const own = connection && new MetricsExport(connection);
   // An SDK registers a provider even when nobody has told it where to export, so an address in code goes first.
   const reporter = new Reporter(meterProvider ?? (connection?.url ? NO_PROVIDER : undefined), own?.meter);
-  if (!reporter.hasProvider) own?.start(resource as never, () => ledger.accepted > 0 && !reporter.hasProvider);
+  if (!reporter.hasProvider) own?.start(resource as never, () => counters.accepted > 0 && !reporter.hasProvider);
   let drainedFor: number | undefined;
   return {
     countsVolume: true,
@@ -51,8 +49,8 @@ function createOutput(
       if (await remoteSinksFlushed(options)) await Promise.all([reporter.flushProvider(), own?.flush()]);
     },
     drain(timeoutMs) {
-      if (drainedFor !== state.exitDeadline) own?.drain(timeoutMs);
-      drainedFor = state.exitDeadline;
+      if (drainedFor !== exiting.exitDeadline) own?.drain(timeoutMs);
+      drainedFor = exiting.exitDeadline;
     },
     close: () => Promise.resolve(own?.close()).finally(() => reporter.close()),
   };
@@ -66,5 +64,5 @@ export function exportingMetricsSink(
 ): Sink {
   checkMetricsOptions(options);
   const connection = options.meterProvider ? undefined : connectionFor(logs);
-  return defineSink("metrics", options, (ledger) => createOutput(options, connection, service, ledger));
+  return defineSink("metrics", options, (counters) => createOutput(options, connection, service, counters));
 }

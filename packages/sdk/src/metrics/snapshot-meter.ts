@@ -1,6 +1,6 @@
 import { type HrTime, type MetricOptions, ValueType } from "@opentelemetry/api";
 import type * as Sdk from "@opentelemetry/sdk-metrics";
-import type { HistogramLike, Labels, MeterLike, ObservableLike } from "@spanlog/otel/metrics/instruments";
+import type { HistogramLike, Labels, MeterLike, ObservableLike } from "@spanlog/otel/internal";
 
 type Callback = Parameters<ObservableLike["addCallback"]>[0];
 type Point<Value> = { attributes: Labels; value: Value };

@@ -10,9 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join, resolve } from "node:path";
-import { after, type Cancel } from "@spanlog/core/clock";
-import { checkKeys, checkPositive, invalid } from "@spanlog/core/options";
-import { reasonOf, report } from "@spanlog/core/report";
+import { after, type Cancel, checkKeys, checkPositive, invalid, reasonOf, report } from "@spanlog/core/internal";
 import type { Spool } from "../../delivery/batch.ts";
 import type { SpoolOptions } from "../../platform.ts";
 import { attempt } from "./attempt.ts";

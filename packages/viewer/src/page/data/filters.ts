@@ -1,4 +1,4 @@
-import { compileQuery } from "@spanlog/core/query";
+import { compileQuery } from "@spanlog/core/internal";
 import type { Value } from "../../model.ts";
 import type { Held, Log } from "./snapshot.ts";
 

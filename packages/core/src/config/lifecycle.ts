@@ -1,0 +1,60 @@
+import { within } from "../base/clock.ts";
+import { checkKeys, checkPositive } from "../base/options.ts";
+import { truncations } from "../current-policy.ts";
+import type { SinkStats } from "../delivery/counters.ts";
+import { DEFAULT_FLUSH_TIMEOUT_MS, type RoutedSink } from "../delivery/routed-sink.ts";
+import type { FlushOptions } from "../delivery/sink.ts";
+import { retire } from "./configure.ts";
+import { flushStages, mayChange, reroute, routing } from "./routing.ts";
+import { currentSettings } from "./settings.ts";
+
+/** What `stats` returns. */
+export interface Stats {
+  readonly sinks: SinkStats[];
+  /** Records, and sets of bound attributes, in which a limit cut something. */
+  readonly truncated: number;
+}
+
+function checkFlushOptions(options: FlushOptions): void {
+  checkKeys("the options", options, ["timeoutMs"]);
+  checkPositive("timeoutMs", options.timeoutMs);
+}
+
+/**
+ * Waits until every record logged so far has been delivered or dropped, or until time runs out; what is left stays
+ * queued. It may be called concurrently, and no sink's failure makes it reject. Loggers stay usable.
+ */
+export async function flush(options: FlushOptions = {}): Promise<void> {
+  checkFlushOptions(options);
+  flushStages();
+  const closing = within(options.timeoutMs ?? DEFAULT_FLUSH_TIMEOUT_MS, Promise.all(routing.closing));
+  await Promise.all([closing, ...[...currentSettings().sinks.values()].map((routed) => routed.flush(options))]);
+}
+
+/**
+ * Flushes and closes every sink, and reports each one's total of lost records. Later records go to standard error,
+ * still redacted, until the next `configure`. While the configuration is locked it only flushes.
+ */
+export async function shutdown(options: FlushOptions = {}): Promise<void> {
+  checkFlushOptions(options);
+  if (!mayChange("shutdown")) return flush(options);
+  flushStages();
+  const { sinks, given } = currentSettings();
+  if (routing.closed.length === 0) routing.closed = [...sinks.values()];
+  routing.settings = undefined;
+  const { redact, limits, onError } = given;
+  Object.assign(currentSettings().given, { redact, limits, onError });
+  reroute();
+  for (const routed of sinks.values()) retire(routed, options);
+  await Promise.all(routing.closing);
+}
+
+/** The configured sinks or, after `shutdown`, the ones that it closed. */
+export function countedSinks(): RoutedSink[] {
+  return routing.closed.length > 0 ? routing.closed : [...currentSettings().sinks.values()];
+}
+
+/** Each sink's account at this moment. After `shutdown` it gives the final accounts. */
+export function stats(): Stats {
+  return { sinks: countedSinks().map((routed) => routed.stats), truncated: truncations() };
+}

@@ -1,0 +1,101 @@
+import type { Context } from "@opentelemetry/api";
+import { inSubtree, lineage, matchesGlob } from "../base/glob.ts";
+import type { RoutedSink } from "../delivery/routed-sink.ts";
+import { chain, type Next, type Stage } from "../filters/stage.ts";
+import { INFO, OFF } from "../record/levels.ts";
+import { fileLevels, routing, type Settings } from "./routing.ts";
+import { currentSettings } from "./settings.ts";
+
+/** The threshold of a logger: that of the nearest of itself and its ancestors to have a rule. */
+export function effectiveLevel(name: string): number {
+  const layers = [routing.runtimeLevels, fileLevels(), currentSettings().levels];
+  for (const ancestor of lineage(name).reverse()) {
+    for (const rules of layers) {
+      const severity = rules.get(ancestor) ?? [...rules].findLast(([glob]) => matchesGlob(glob, ancestor))?.[1];
+      if (severity !== undefined) return severity;
+    }
+  }
+  return INFO.severity;
+}
+
+/** Whether the last switch that covers this logger left it on. */
+export function isSwitchedOn(name: string): boolean {
+  return !routing.disabled && ([...routing.switches].findLast(([pattern]) => inSubtree(pattern, name))?.[1] ?? true);
+}
+
+function inherit(settings: Settings, name: string): { sinks: RoutedSink[]; stages: Stage[] } {
+  let sinks: RoutedSink[] = [];
+  let stages: Stage[] = [];
+  for (const ancestor of lineage(name)) {
+    const node = settings.nodes.get(ancestor);
+    if (!node) continue;
+    sinks = [...(node.inheritSinks ? sinks : []), ...node.sinks];
+    stages = [...(node.inheritFilters ? stages : []), ...node.filters.map((filter) => filter.stage)];
+  }
+  return { sinks: [...new Set(sinks)], stages: [...new Set([...routing.taps, ...stages])] };
+}
+
+function fanOut(sinks: readonly RoutedSink[]): Next {
+  return (entry) => {
+    const bit = 1 << entry.level.severity;
+    for (let index = 0; index < sinks.length; index++) {
+      const routed = sinks[index] as RoutedSink;
+      if (routed.mask & bit) routed.send(entry);
+    }
+  };
+}
+
+/** Everything the configuration means for one logger name, worked out again only after a change. */
+export class Route {
+  readonly name: string;
+  /** From this severity up, a record is logged. */
+  threshold = OFF;
+  /** From this severity up, a call is worth a closer look: some stage may want what is below the threshold. */
+  floor = OFF;
+  /** From this severity up, the caller's place is looked up; and from this one, it goes into the attributes. */
+  sourceFloor = OFF;
+  sourceAttributesFloor = OFF;
+  sinks: readonly RoutedSink[] = [];
+  send: Next = () => {};
+  private reaching: readonly Stage[] = [];
+  private generation = -1;
+
+  constructor(name: string) {
+    this.name = name;
+  }
+
+  /** The first check of every call. */
+  mayLog(severity: number): boolean {
+    if (this.generation !== routing.generation) this.refresh();
+    return severity >= this.floor;
+  }
+
+  /** Whether a stage wants this record although it is below the threshold. */
+  isWanted(severity: number, context: Context): boolean {
+    return this.reaching.some(({ reach }) => reach && severity >= reach.severity && reach.wants(context));
+  }
+
+  private refresh(): void {
+    const settings = currentSettings();
+    const { sinks, stages } = inherit(settings, this.name);
+    const level = isSwitchedOn(this.name) ? effectiveLevel(this.name) : OFF;
+    const taken = sinks.reduce((mask, routed) => mask | routed.mask, 1 << OFF);
+    const ordinary = stages.filter((stage) => !stage.reach);
+    const rest = chain(ordinary, fanOut(sinks));
+    // Stages that reach below the level go first, so that what they release passes through all the others.
+    this.reaching = stages.filter((stage) => stage.reach);
+    this.send =
+      this.reaching.length === 0
+        ? rest
+        : chain(this.reaching, (entry) => entry.status === "below-level" || rest(entry));
+    // A filter may raise a record's level, so the sinks' levels can spare the work only where there is none.
+    this.threshold = ordinary.length > 0 ? level : Math.max(level, 31 - Math.clz32(taken & -taken));
+    this.floor =
+      level === OFF ? OFF : Math.min(this.threshold, ...this.reaching.map((stage) => stage.reach?.severity ?? OFF));
+    const users = [...stages, ...sinks.flatMap((routed) => [routed.managed.writer, ...routed.stages])];
+    this.sourceAttributesFloor = settings.source;
+    this.sourceFloor = users.some((user) => user.needsSource) ? 0 : settings.source;
+    this.sinks = sinks;
+    this.generation = routing.generation;
+  }
+}
