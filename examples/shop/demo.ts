@@ -1,8 +1,10 @@
-// npm run demo [-- --view]: two traced services, three orders, and what an OTLP receiver made of them.
+// npm run demo [-- --view | --backends]: two traced services, three orders, and what an OTLP receiver made of them.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { parseArgs } from "node:util";
 import { startViewer } from "@spanlog/viewer";
+import { startStack } from "../../test/backends/harness/stack.ts";
+import { printAddresses } from "./backends.ts";
 import type { Order } from "./checkout.ts";
 import { post } from "./http.ts";
 import { printMetrics, printTraces } from "./report.ts";
@@ -39,11 +41,15 @@ async function runShop(env: NodeJS.ProcessEnv): Promise<void> {
   await Promise.all([checkout.stop(), payments.stop()]);
 }
 
+/** Whatever else the shell says of OpenTelemetry is meant for some other backend. */
+function exportingTo(endpoint: string): NodeJS.ProcessEnv {
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OTEL_")));
+  return { ...env, OTEL_EXPORTER_OTLP_ENDPOINT: endpoint };
+}
+
 async function runWithReceiver(staysOpen: boolean): Promise<void> {
   const viewer = await startViewer({ port: 0 });
-  // Whatever else the shell says of OpenTelemetry is meant for some other backend.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OTEL_")));
-  await runShop({ ...env, OTEL_EXPORTER_OTLP_ENDPOINT: viewer.url });
+  await runShop(exportingTo(viewer.url));
   printTraces(viewer.store);
   printMetrics(viewer.store);
   if (!staysOpen) return viewer.close();
@@ -51,9 +57,19 @@ async function runWithReceiver(staysOpen: boolean): Promise<void> {
   console.log(`\nOpen ${viewer.url} in a browser. Press Ctrl+C to stop.`);
 }
 
-const { view } = parseArgs({ options: { view: { type: "boolean", default: false } } }).values;
+async function runWithBackends(): Promise<void> {
+  const stack = await startStack();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
+    process.once(signal, () => stack.stop().then(() => process.exit()));
+  await runShop(exportingTo(stack.endpoint));
+  await printAddresses(stack);
+}
+
+const flag = { type: "boolean", default: false } as const;
+const { view, backends } = parseArgs({ options: { view: flag, backends: flag } }).values;
 const { OTEL_EXPORTER_OTLP_ENDPOINT: endpoint } = process.env;
-if (endpoint && !view) {
+if (backends) await runWithBackends();
+else if (endpoint && !view) {
   await runShop(process.env);
   console.log("The services exported to OTEL_EXPORTER_OTLP_ENDPOINT. Unset it to see their telemetry here.");
 } else await runWithReceiver(view);
