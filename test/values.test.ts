@@ -20,7 +20,7 @@ it("gives an event its name, tags and time, and keeps a whole double a double", 
     { event: "order.placed", severity: 13, level: "WARN", attributes: { "spanlog.tags": ["billing"] } },
   ]);
   expect(otlp[0].raw.attributes[0].value).toEqual({ doubleValue: 40 });
-  expect(otlp[0].raw.timeUnixNano).toBe(`${Date.parse(json[0].time)}000000`);
+  expect(otlp[0].raw.timeUnixNano.slice(0, -6)).toBe(String(Date.parse(json[0].time)));
 });
 
 it("gives random data back unchanged, through bound attributes too", async () => {

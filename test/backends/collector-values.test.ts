@@ -83,6 +83,14 @@ describe.each(["http/protobuf", "http/json"])("%s", (protocol) => {
     ]);
   });
 
+  it("leaves no map with flatten", async () => {
+    const write = (log) => log.info("all", Object.fromEntries(VALUE_TABLE.map(({ name, value }) => [name, { value }])));
+    const { logs } = await send(await fileCollector(), write, { protocol, otlp: { flatten: true } });
+    expect(JSON.stringify(logs[0].raw)).not.toContain("kvlistValue");
+    expect(logs[0].raw.attributes).toHaveLength(VALUE_TABLE.length);
+    expect(logs[0].attributes).toMatchObject({ "a fraction.value": 42.5, "a Map.value.7": 1, "a Set.value": [1] });
+  });
+
   const burst = (log) => {
     for (const n of range(2000)) log.info("record", { n });
   };

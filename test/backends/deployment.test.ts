@@ -92,6 +92,8 @@ it("loses nothing that was accepted when one of two gateways is killed under loa
   const stored = async () => (await backend.query("* | uniq by (n)")).map(({ n }) => Number(n));
   await expect.poll(async () => (await stored()).length, PATIENCE).toBe(accepted);
   expect((await stored()).sort((left, right) => left - right)).toEqual(range(accepted));
+  // A record that a retry repeats has the same time, by which a backend can tell.
+  expect(await backend.query("* | stats count_uniq(_time) times")).toEqual([{ times: String(accepted) }]);
 });
 
 it("carries the shop's records, spans and metrics", async () => {

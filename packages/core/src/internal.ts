@@ -1,5 +1,6 @@
 // What other workspaces may use. None of it is public.
 export { type BlockingCaller, blockingCaller, serveBlockingCalls, sleepSync } from "./base/blocking.ts";
+export { VERSION } from "./base/build.ts";
 export { ByteWriter, putText } from "./base/bytes.ts";
 export { CachedBytes } from "./base/cached-bytes.ts";
 export { after, type Cancel, monotonicNow, within } from "./base/clock.ts";
@@ -11,17 +12,18 @@ export { privateKey, slot } from "./base/registry.ts";
 export { despiteLock } from "./config/controls.ts";
 export {
   A_COUNT,
-  A_LIST,
   choiceFromEnv,
   isExportTurnedOff,
   isSdkDisabled,
   parseCount,
-  parsePairs,
   positiveFromEnv,
   readExporterVariable,
+  readPairs,
   readVariable,
   resourceFromEnv,
   type Signal,
+  timeoutFromEnv,
+  wholeFromEnv,
 } from "./config/environment.ts";
 export { countedSinks } from "./config/lifecycle.ts";
 export { CONFIGURATION_KEYS } from "./config/options.ts";
@@ -53,7 +55,7 @@ export { asLogCall, contextOf, isInsideLogCall, submit, type View } from "./logg
 export { activeContext, addAttributes, runInContext } from "./logger/context.ts";
 export { viewOf } from "./logger/logger.ts";
 export { Bindings } from "./record/bindings.ts";
-export { ENTRY, type Entry, fieldsOf, recordOf } from "./record/entry.ts";
+export { ENTRY, type Entry, fieldsOf, flattenEntry, recordOf } from "./record/entry.ts";
 export {
   ALL,
   DEBUG,
@@ -78,6 +80,7 @@ export { idsOf, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
 export { announce, isDue, isWritingToConsole, reasonOf, report, reportOnce, setErrorHandler } from "./report.ts";
 export { AttributeSnapshot } from "./values/attributes.ts";
 export { errorType } from "./values/errors.ts";
+export { walkDotted } from "./values/flatten.ts";
 export { narrowBigInt, valueText } from "./values/json-value.ts";
 export { type AnyObject, isError, readProperty } from "./values/kinds.ts";
 export { cutText, toBase64, utf8Prefix } from "./values/text.ts";

@@ -14,6 +14,11 @@ function contextOf({ context, ids }: Entry): Context {
   return ids ? trace.setSpanContext(context, ids) : trace.deleteSpan(context);
 }
 
+function hrTimeOf({ time, nanos }: Entry): [seconds: number, nanoseconds: number] {
+  const rest = Math.round((time % 1000) * 1000) * 1000 + nanos;
+  return [Math.floor(time / 1000) + Math.floor(rest / 1e9), rest % 1e9];
+}
+
 /** Hands entries to one logger provider. */
 export class Emitter {
   readonly provider: LoggerProviderLike;
@@ -30,7 +35,7 @@ export class Emitter {
     if (!hasScope) attributes["spanlog.logger"] ??= entry.logger;
     this.loggerFor(hasScope ? entry.logger : "").emit({
       // A number could be taken for a reading of `performance.now()`.
-      timestamp: [Math.floor(entry.time / 1000), Math.floor((entry.time % 1000) * 1e6)],
+      timestamp: hrTimeOf(entry),
       severityNumber: entry.level.severity,
       severityText: entry.level.name.toUpperCase(),
       body: entry.message.toWellFormed(),

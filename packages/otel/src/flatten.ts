@@ -1,4 +1,4 @@
-import { type Fields, isDouble, isFields, toBase64, type Value } from "@spanlog/core/internal";
+import { type Fields, isDouble, toBase64, type Value, walkDotted } from "@spanlog/core/internal";
 import { toPrimitive } from "./convert.ts";
 
 type Primitive = string | number | boolean;
@@ -27,19 +27,15 @@ function uniformArray(value: Value): FlatAttributes[string] | undefined {
  */
 export function flattenInto(flat: FlatAttributes, fields: Fields): FlatAttributes {
   let room = MAX_ATTRIBUTES - Object.keys(flat).length;
-  const containers: [prefix: string, Fields | Value[]][] = [["", fields]];
-  for (const [prefix, container] of containers) {
-    const { keys, values } = Array.isArray(container) ? { keys: undefined, values: container } : container;
-    for (let index = 0; index < values.length && room > 0; index++) {
-      const value = values[index] as Value;
-      let key = prefix + (keys ? keys[index] : index);
-      const simple = leafOf(value) ?? uniformArray(value);
-      if (simple !== undefined) {
-        while (key === "__proto__" || Object.hasOwn(flat, key)) key += "_";
-        flat[key] = simple;
-        room--;
-      } else if (Array.isArray(value) || isFields(value)) containers.push([`${key}.`, value]);
-    }
-  }
+  const take = (path: string, value: Value): boolean => {
+    const simple = leafOf(value) ?? uniformArray(value);
+    if (simple === undefined) return false;
+    let key = path;
+    while (key === "__proto__" || Object.hasOwn(flat, key)) key += "_";
+    flat[key] = simple;
+    room--;
+    return true;
+  };
+  walkDotted(fields, take, () => room > 0);
   return flat;
 }

@@ -1,5 +1,5 @@
 import type { Sink, SinkOptions } from "@spanlog/core";
-import { checkKeys, defineSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
+import { checkKeys, checkType, defineSink, flattenEntry, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { Emitter } from "./emitter.ts";
 import { applicationProvider, type LoggerProviderLike } from "./logs-api.ts";
 
@@ -7,6 +7,8 @@ import { applicationProvider, type LoggerProviderLike } from "./logs-api.ts";
 export interface OtelSinkOptions extends SinkOptions {
   /** By default, whichever provider is registered globally when a record is logged. */
   loggerProvider?: LoggerProviderLike;
+  /** Emits nested values under dotted keys, for a backend that drops maps or stores them as text. */
+  flatten?: boolean;
 }
 
 const NO_PROVIDER = "no OpenTelemetry logger provider is registered; start the SDK first, or pass loggerProvider";
@@ -16,11 +18,12 @@ const NO_PROVIDER = "no OpenTelemetry logger provider is registered; start the S
  * A record counts as delivered once the provider has it. `flush` flushes the provider; nothing shuts it down.
  */
 export function otelSink(options: OtelSinkOptions = {}): Sink {
-  checkKeys("the options of otelSink", options, [...SINK_OPTIONS, "loggerProvider"]);
+  checkKeys("the options of otelSink", options, [...SINK_OPTIONS, "loggerProvider", "flatten"]);
   const { loggerProvider } = options;
   if (loggerProvider !== undefined && typeof loggerProvider?.getLogger !== "function") {
     invalid("loggerProvider", loggerProvider, "an OpenTelemetry LoggerProvider");
   }
+  const flattens = checkType("flatten", options.flatten, "boolean");
   let emitter: Emitter | undefined;
   let flushing: Promise<unknown> = Promise.resolve();
   let isFlushWaiting = false;
@@ -35,7 +38,7 @@ export function otelSink(options: OtelSinkOptions = {}): Sink {
       const provider = loggerProvider ?? applicationProvider();
       if (!provider) return counters.drop("no_provider", 1, NO_PROVIDER);
       if (emitter?.provider !== provider) emitter = new Emitter(provider);
-      emitter.emit(entry);
+      emitter.emit(flattens ? flattenEntry(entry) : entry);
       counters.delivered++;
     },
     queued: () => 0,

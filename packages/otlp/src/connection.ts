@@ -1,16 +1,16 @@
 import {
-  A_COUNT,
-  A_LIST,
   checkChoice,
   checkObject,
   checkPositive,
+  hostProcess,
   invalid,
-  parseCount,
-  parsePairs,
   readExporterVariable,
+  readPairs,
   readVariable,
   type Signal,
+  timeoutFromEnv,
   toBase64,
+  VERSION,
 } from "@spanlog/core/internal";
 import type { Connection } from "./delivery/transport.ts";
 import { shownUrl } from "./delivery/verdict.ts";
@@ -75,9 +75,10 @@ export function takeCredentials(url: URL): string | undefined {
 const isHeader = ([name, value]: [string, unknown]): boolean =>
   HEADER_NAME.test(name) && typeof value === "string" && HEADER_VALUE.test(value);
 
-function parseHeaders(text: string): Record<string, string> | undefined {
-  const headers = parsePairs(text);
-  return headers && Object.entries(headers).every(isHeader) ? headers : undefined;
+/** The general variable's headers and then the signal's own, which win where the names are the same. */
+function headersFromEnv(signal: Signal): [string, string][] {
+  const names = ["OTEL_EXPORTER_OTLP_HEADERS", `OTEL_EXPORTER_OTLP_${signal.toUpperCase()}_HEADERS`];
+  return names.flatMap((name) => readPairs(name, isHeader, "a valid HTTP header"));
 }
 
 function checkHeaders(headers: Readonly<Record<string, string>>): [string, string][] {
@@ -109,18 +110,23 @@ export function resolveConnection(
   const url = signal && options.url === undefined ? urlFromEnv(signal) : requireUrl("url", options.url);
   const authorization = takeCredentials(url);
   const pairs = [
+    // A browser would ask the server for leave to send this header.
+    ...(hostProcess ? [["user-agent", `spanlog/${VERSION}`] as const] : []),
     ...Object.entries({ "content-type": contentType, ...(authorization && { authorization }) }),
-    ...Object.entries(fromEnv("HEADERS", parseHeaders, `${A_LIST}, that are valid HTTP headers`) ?? {}),
+    ...(signal ? headersFromEnv(signal) : []),
     ...checkHeaders(defaultHeaders),
     ...checkHeaders(options.headers ?? {}),
   ];
   const compression =
     checkChoice("compression", options.compression, ["gzip", "none"]) ??
     fromEnv("COMPRESSION", (text) => /^(gzip|none)$/.exec(text.toLowerCase())?.[0], "gzip or none");
+  const timeoutNames = signal
+    ? [`OTEL_EXPORTER_OTLP_${signal.toUpperCase()}_TIMEOUT`, "OTEL_EXPORTER_OTLP_TIMEOUT"]
+    : [];
   return {
     url: url.href,
     headers: Object.fromEntries(pairs.map(([name, value]) => [name.toLowerCase(), value])),
     gzip: compression === "gzip",
-    timeoutMs: checkPositive("timeoutMs", options.timeoutMs) ?? fromEnv("TIMEOUT", parseCount, A_COUNT) ?? 10_000,
+    timeoutMs: checkPositive("timeoutMs", options.timeoutMs) ?? timeoutFromEnv(...timeoutNames) ?? 10_000,
   };
 }

@@ -1,4 +1,4 @@
-import { checkObject, checkType, hostProcess, invalid, resourceFromEnv } from "@spanlog/core/internal";
+import { checkObject, checkType, hostProcess, invalid, resourceFromEnv, VERSION } from "@spanlog/core/internal";
 
 /** A value that describes a service. */
 export type ResourceValue = string | number | boolean | readonly string[] | readonly number[] | readonly boolean[];
@@ -19,6 +19,7 @@ export function resolveResource({ serviceName, resource = {} }: ResourceOptions)
   const attributes: Record<string, ResourceValue> = {
     "service.name": hostProcess ? "unknown_service:node" : "unknown_service",
     "telemetry.sdk.name": "spanlog",
+    "telemetry.sdk.version": VERSION,
     "telemetry.sdk.language": hostProcess ? "nodejs" : "webjs",
     ...resourceFromEnv(),
   };

@@ -1,5 +1,5 @@
 import type { Limits } from "@spanlog/core";
-import { choiceFromEnv, positiveFromEnv, readVariable } from "@spanlog/core/internal";
+import { choiceFromEnv, readVariable, wholeFromEnv } from "@spanlog/core/internal";
 
 /** Which of the known exporters `OTEL_LOGS_EXPORTER` or `OTEL_METRICS_EXPORTER` lists. */
 export function exportersOf(signal: "LOGS" | "METRICS"): string[] {
@@ -26,8 +26,8 @@ export function prefersDelta(): boolean {
 }
 
 export function limitsFromEnv(): Limits {
-  const limit = (name: string) => positiveFromEnv(`OTEL_LOGRECORD_ATTRIBUTE_${name}`, `OTEL_ATTRIBUTE_${name}`);
+  const limit = (name: string) => wholeFromEnv(`OTEL_LOGRECORD_ATTRIBUTE_${name}`, `OTEL_ATTRIBUTE_${name}`);
   const attributes = limit("COUNT_LIMIT");
   const stringBytes = limit("VALUE_LENGTH_LIMIT");
-  return { ...(attributes && { attributes }), ...(stringBytes && { stringBytes }) };
+  return { ...(attributes !== undefined && { attributes }), ...(stringBytes !== undefined && { stringBytes }) };
 }

@@ -5,6 +5,7 @@ import { countTruncation, currentPolicy } from "../current-policy.ts";
 import type { Bindings } from "../record/bindings.ts";
 import type { Entry } from "../record/entry.ts";
 import { ERROR, type Level } from "../record/levels.ts";
+import { nanosAfter } from "../record/rising-time.ts";
 import { type Boundary, findSource, type Source } from "../record/source.ts";
 import { idsOf } from "../record/trace-ids.ts";
 import { onRejection, reasonOf, report } from "../report.ts";
@@ -157,8 +158,10 @@ function capture(
     shared && (shared.fields.keys.length + own.keys.length > policy.limits.attributes || overlaps(shared.fields, own));
   const fields = mustMerge ? flatten(shared.fields, snapshot) : own;
   if (snapshot.isTruncated) countTruncation();
+  const time = Date.now();
   return {
-    time: Date.now(),
+    time,
+    nanos: nanosAfter(time),
     level,
     logger: route.name,
     message: text,

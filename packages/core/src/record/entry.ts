@@ -1,5 +1,6 @@
 import type { Context, SpanContext } from "@opentelemetry/api";
 import { privateKey } from "../base/registry.ts";
+import { flattenFields } from "../values/flatten.ts";
 import { type Fields, mergeFields, toPlain } from "../values/value.ts";
 import type { Bindings } from "./bindings.ts";
 import type { Level } from "./levels.ts";
@@ -12,6 +13,8 @@ import type { Source } from "./source.ts";
  */
 export interface Entry {
   readonly time: number;
+  /** Nanoseconds after `time`, which keep the records of one millisecond apart and in order over OTLP. */
+  readonly nanos: number;
   readonly level: Level;
   readonly logger: string;
   readonly message: string;
@@ -44,6 +47,13 @@ export const ENTRY: unique symbol = /* @__PURE__ */ privateKey("entry") as never
 /** All of an entry's attributes. */
 export function fieldsOf({ bindings, fields }: Entry): Fields {
   return bindings ? mergeFields(bindings.fields, fields) : fields;
+}
+
+/** The entry with its attributes under dotted keys. */
+export function flattenEntry(entry: Entry): Entry {
+  const fields = fieldsOf(entry);
+  const flat = flattenFields(fields);
+  return flat === fields ? entry : { ...entry, bindings: undefined, fields: flat, record: undefined };
 }
 
 /** The public form of an entry, made on first use and shared from then on. */

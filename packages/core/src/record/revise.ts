@@ -7,6 +7,7 @@ import { type Fields, getField, isDouble, isFields, type Value } from "../values
 import { ENTRY, type Entry, fieldsOf, recordOf } from "./entry.ts";
 import { INFO, type Level, parseLevel } from "./levels.ts";
 import type { LogRecord } from "./record.ts";
+import { nanosAfterGiven } from "./rising-time.ts";
 import { validIds } from "./trace-ids.ts";
 
 /** Gives whole numbers that were doubles in `before` that type again; the public record does not show it. */
@@ -50,8 +51,10 @@ export function entryOf(record: LogRecord, original?: Entry): Entry {
   let { fields } = snapshot;
   if (original) fields = keepsAttributes ? fieldsOf(original) : restoreUntouched(fields, record.attributes, original);
   const { traceId = "", spanId = "", traceFlags = 0, tags, event } = record;
+  const time = record.time >= 0 && record.time <= 8.64e15 ? record.time : Date.now();
   return {
-    time: record.time >= 0 && record.time <= 8.64e15 ? record.time : Date.now(),
+    time,
+    nanos: time === original?.time ? original.nanos : nanosAfterGiven(time),
     level: levelOf(record, original?.level),
     logger: cleanName(String(record.logger ?? "")),
     message,

@@ -88,7 +88,9 @@ export class Policy {
     checkKeys("redact", rules, ["keys", "paths", "patterns", "strict", "allow", "defaults"]);
     checkKeys("limits", limits, Object.keys(DEFAULT_LIMITS));
     for (const name of Object.keys(limits) as (keyof Limits)[]) {
-      this.limits[name] = Math.ceil(checkPositive(`limits.${name}`, limits[name]) ?? DEFAULT_LIMITS[name]);
+      // OpenTelemetry's variables for these two allow 0.
+      const isNone = limits[name] === 0 && (name === "attributes" || name === "stringBytes");
+      this.limits[name] = isNone ? 0 : Math.ceil(checkPositive(`limits.${name}`, limits[name]) ?? DEFAULT_LIMITS[name]);
     }
     this.defaults = checkType("redact.defaults", rules.defaults, "boolean") ?? true;
     this.isStrict = checkType("redact.strict", rules.strict, "boolean") ?? false;

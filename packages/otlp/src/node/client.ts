@@ -142,7 +142,7 @@ export class Client {
     const { connection } = this;
     this.agent ??= createAgent(connection);
     const encoding = connection.gzip && { "content-encoding": "gzip" };
-    const headers = { "user-agent": "spanlog", ...connection.headers, ...encoding, "content-length": length };
+    const headers = { ...connection.headers, ...encoding, "content-length": length };
     const options: RequestOptions = { method: "POST", agent: this.agent, headers };
     if (!connection.proxy || url.protocol === "https:") return requestFor(url)(url, options);
     const proxy = new URL(connection.proxy.url);

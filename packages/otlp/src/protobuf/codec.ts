@@ -1,7 +1,7 @@
 // ExportLogsServiceRequest and its replies.
 
 import type { Entry, Fields } from "@spanlog/core/internal";
-import { ByteWriter } from "@spanlog/core/internal";
+import { ByteWriter, flattenEntry } from "@spanlog/core/internal";
 import type { Codec, Receipt } from "../delivery/batch.ts";
 import { readTextReceipt } from "../delivery/receipt.ts";
 import { writeRecord } from "./record.ts";
@@ -26,10 +26,12 @@ export class ProtobufCodec implements Codec {
   readonly contentType = "application/x-protobuf";
   private readonly out = new ByteWriter(256 * 1024);
   private readonly resource: Uint8Array;
+  private readonly flattens: boolean;
   private logger: string | undefined;
   private scopeStart = 0;
 
-  constructor(resource: Fields) {
+  constructor(resource: Fields, flattens = false) {
+    this.flattens = flattens;
     const { out } = this;
     const start = open(FIRST, out);
     writePairs(FIRST, resource, out);
@@ -48,7 +50,7 @@ export class ProtobufCodec implements Codec {
     const before = out.length;
     try {
       const start = open(REPEATED, out, RECORD_WIDTH);
-      writeRecord(entry, out);
+      writeRecord(this.flattens ? flattenEntry(entry) : entry, out);
       close(start, out, RECORD_WIDTH);
     } catch (error) {
       out.length = before;

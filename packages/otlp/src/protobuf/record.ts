@@ -27,12 +27,19 @@ let headIds: SpanContext | undefined;
 let timeLow = 0;
 let timeHigh = 0;
 
-function writeTime(tag: number, out: ByteWriter): void {
-  out.reserve(9);
-  out.bytes[out.length] = tag;
-  out.view.setUint32(out.length + 1, timeLow, true);
-  out.view.setUint32(out.length + 5, timeHigh, true);
-  out.length += 9;
+/** Appends both times: the head's, and `nanos` more. */
+function writeTimes(nanos: number, out: ByteWriter): void {
+  out.reserve(18);
+  const { bytes, view, length } = out;
+  const low = timeLow + nanos;
+  const high = low > 0xffffffff ? timeHigh + 1 : timeHigh;
+  bytes[length] = TIME;
+  view.setUint32(length + 1, low, true);
+  view.setUint32(length + 5, high, true);
+  bytes[length + 9] = OBSERVED_TIME;
+  view.setUint32(length + 10, low, true);
+  view.setUint32(length + 14, high, true);
+  out.length += 18;
 }
 
 /** The value of a hex digit in either case. */
@@ -66,8 +73,6 @@ function encodeHead({ time, level, ids }: Entry): void {
     timeHigh = Number(BigInt.asUintN(32, nanoseconds >> 32n));
   }
   const head = stencil.begin();
-  writeTime(TIME, head);
-  writeTime(OBSERVED_TIME, head);
   head.byte(SEVERITY_NUMBER);
   head.byte(level.severity);
   writeText(SEVERITY_TEXT, level.name.toUpperCase(), head);
@@ -91,6 +96,7 @@ function writeBindings(bindings: Bindings, out: ByteWriter): void {
 /** Appends the fields of a LogRecord. */
 export function writeRecord(entry: Entry, out: ByteWriter): void {
   if (entry.time !== headTime || entry.level !== headLevel || entry.ids !== headIds) encodeHead(entry);
+  writeTimes(entry.nanos, out);
   out.append(stencil.bytes);
   writeValue(BODY, entry.message, out);
   if (entry.bindings) writeBindings(entry.bindings, out);

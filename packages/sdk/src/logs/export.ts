@@ -19,7 +19,7 @@ import { type ExporterSource, exporterSink } from "./exporter-sink.ts";
 import type { ExportOptions, LogExporterLike } from "./options.ts";
 import { PIPELINE_PACKAGES } from "./pipeline.ts";
 
-const EXPORTER_KEYS = [...SINK_OPTIONS, "serviceName", "resource", "maxQueueBytes"];
+const EXPORTER_KEYS = [...SINK_OPTIONS, "serviceName", "resource", "flatten", "maxQueueBytes"];
 const JSON_TYPE = "application/json";
 
 const JSON_PACKAGES = {
@@ -45,10 +45,11 @@ function jsonExporter(options: OtlpSinkOptions): ExporterSource {
     direct,
     "logs",
   );
-  const { "content-type": _setByExporter, ...ownHeaders } = headers;
+  const { "content-type": _setByExporter, "user-agent": userAgent, ...ownHeaders } = headers;
   const config = {
     url,
     headers: ownHeaders,
+    userAgent,
     compression: (gzip ? "gzip" : "none") as never,
     timeoutMillis: timeoutMs,
     httpAgentOptions: { ...tls, keepAlive: true },
@@ -85,7 +86,7 @@ export function exportSink(given: ExportOptions, otlp: OtlpSinkOptions, service:
   const { logExporter, loggerProvider } = given;
   if (loggerProvider !== undefined) {
     if (logExporter !== undefined) invalid("logExporter", logExporter, "left out when loggerProvider is given");
-    checkKeys("otlp, beside a loggerProvider,", otlp, SINK_OPTIONS);
+    checkKeys("otlp, beside a loggerProvider,", otlp, [...SINK_OPTIONS, "flatten"]);
     return otelSink({ ...otlp, loggerProvider });
   }
   if (logExporter !== undefined) {

@@ -1,7 +1,15 @@
 import type { ReadableLogRecord } from "@opentelemetry/sdk-logs";
 import type { Sink } from "@spanlog/core";
 import type { Entry, SinkCounters } from "@spanlog/core/internal";
-import { checkPositive, defineSink, ERROR, positiveFromEnv, type SinkWriter } from "@spanlog/core/internal";
+import {
+  checkPositive,
+  checkType,
+  defineSink,
+  ERROR,
+  flattenEntry,
+  positiveFromEnv,
+  type SinkWriter,
+} from "@spanlog/core/internal";
 import type { OtlpSinkOptions } from "@spanlog/otlp/internal";
 import { DEFAULT_QUEUE_BYTES, resolveResource } from "@spanlog/otlp/internal";
 import type { LogExporterLike } from "./options.ts";
@@ -32,6 +40,7 @@ class ExporterOutput implements SinkWriter {
   readonly drain: SinkWriter["drain"];
   private readonly counters: SinkCounters;
   private readonly maxBytes: number;
+  private readonly flattens: boolean;
   private readonly maxRecords = positiveFromEnv("OTEL_BLRP_MAX_QUEUE_SIZE") ?? Infinity;
   private readonly loading: Promise<void>;
   /** What was logged while a bundle was still loading the SDK. */
@@ -41,7 +50,8 @@ class ExporterOutput implements SinkWriter {
   private exporting: Exporting | undefined;
   private loadFailure: string | undefined;
 
-  constructor(source: ExporterSource, resource: object, maxBytes: number, counters: SinkCounters) {
+  constructor(source: ExporterSource, resource: object, maxBytes: number, flattens: boolean, counters: SinkCounters) {
+    this.flattens = flattens;
     this.counters = counters;
     this.maxBytes = maxBytes;
     this.drain = source.canBlock ? (timeoutMs) => this.deliverNow(timeoutMs) : undefined;
@@ -57,7 +67,8 @@ class ExporterOutput implements SinkWriter {
     });
   }
 
-  write(entry: Entry): void {
+  write(given: Entry): void {
+    const entry = this.flattens ? flattenEntry(given) : given;
     const share = entry.level.severity >= ERROR.severity ? 1 : ORDINARY_SHARE;
     if (this.loadFailure) this.counters.drop("no_sdk", 1, this.loadFailure);
     else if (this.queuedBytes() + weightOf(entry) > this.maxBytes * share || this.queued() >= this.maxRecords * share) {
@@ -127,5 +138,6 @@ class ExporterOutput implements SinkWriter {
 export function exporterSink(source: ExporterSource, options: OtlpSinkOptions): Sink {
   const resource = resolveResource(options);
   const maxBytes = checkPositive("maxQueueBytes", options.maxQueueBytes) ?? DEFAULT_QUEUE_BYTES;
-  return defineSink("otlp", options, (counters) => new ExporterOutput(source, resource, maxBytes, counters));
+  const flattens = checkType("flatten", options.flatten, "boolean") ?? false;
+  return defineSink("otlp", options, (counters) => new ExporterOutput(source, resource, maxBytes, flattens, counters));
 }

@@ -1,7 +1,15 @@
 import type { Attributes } from "@opentelemetry/api";
 import type { LogRecordExporter, ReadableLogRecord } from "@opentelemetry/sdk-logs";
 import type { Entry, SinkCounters } from "@spanlog/core/internal";
-import { after, meters, monotonicNow, positiveFromEnv, reasonOf } from "@spanlog/core/internal";
+import {
+  after,
+  meters,
+  monotonicNow,
+  positiveFromEnv,
+  reasonOf,
+  timeoutFromEnv,
+  wholeFromEnv,
+} from "@spanlog/core/internal";
 import { Emitter } from "@spanlog/otel/internal";
 import type { Packages } from "../load.ts";
 import type { LogExporterLike } from "./options.ts";
@@ -30,7 +38,7 @@ export class Pipeline {
   private readonly exporter: LogExporterLike;
   private readonly emitter: Emitter;
   private readonly processor: { forceFlush(): Promise<void> };
-  private readonly timeoutMs = positiveFromEnv("OTEL_BLRP_EXPORT_TIMEOUT") ?? 30_000;
+  private readonly timeoutMs = timeoutFromEnv("OTEL_BLRP_EXPORT_TIMEOUT") ?? 30_000;
   private flushing: Promise<void> = Promise.resolve();
   private nextWeight = 0;
 
@@ -43,7 +51,7 @@ export class Pipeline {
       // The sink bounds the queue itself, because the processor would drop records without a word.
       maxQueueSize: Infinity,
       maxExportBatchSize: positiveFromEnv("OTEL_BLRP_MAX_EXPORT_BATCH_SIZE"),
-      scheduledDelayMillis: positiveFromEnv("OTEL_BLRP_SCHEDULE_DELAY"),
+      scheduledDelayMillis: wholeFromEnv("OTEL_BLRP_SCHEDULE_DELAY"),
       exportTimeoutMillis: this.timeoutMs + 1000,
     });
     const follower = { onEmit: (record: ReadableLogRecord) => this.follow(record), forceFlush: done, shutdown: done };
