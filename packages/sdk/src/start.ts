@@ -7,6 +7,7 @@ import {
   checkKeys,
   checkList,
   checkObject,
+  describeService,
   exiting,
   invalid,
   isLocked,
@@ -70,6 +71,11 @@ function forOwnRecords<T extends SinkOptions>(name: string, options: T): T {
   return { ...options, filters: [ownRecordsOnly(), ...checkFilters(`${name}.filters`, options.filters)] };
 }
 
+function serviceOf(options: StartOptions): ResourceOptions {
+  const otlp = part("otlp", options.otlp);
+  return { serviceName: otlp?.serviceName ?? options.serviceName, resource: otlp?.resource ?? options.resource };
+}
+
 /** Fills `sinks` one by one, so that the caller can close them if a later option is wrong. True if records leave. */
 function createSinks(options: StartOptions, sinks: Sink[]): boolean {
   const stdout = part("stdout", options.stdout);
@@ -78,10 +84,7 @@ function createSinks(options: StartOptions, sinks: Sink[]): boolean {
   const metrics = part("metrics", options.metrics);
   const hasOwnExporter = options.logExporter !== undefined || options.loggerProvider !== undefined;
   if (hasOwnExporter && !otlp) invalid("otlp", false, "on when logExporter or loggerProvider is given");
-  const service = {
-    serviceName: otlp?.serviceName ?? options.serviceName,
-    resource: otlp?.resource ?? options.resource,
-  };
+  const service = serviceOf(options);
   resolveResource(service);
 
   if (stdout) sinks.push(stdoutSink(forOwnRecords("stdout", stdout)));
@@ -125,6 +128,7 @@ function setUp(options: StartOptions): (() => void)[] {
     const exportsRecords = createSinks(options, sinks);
     configure({ ...configurationOf(options), sinks: [...sinks, ...extra] });
     running.undo?.();
+    undo.push(describeService(resolveResource(serviceOf(options))));
     return exportsRecords ? [...undo, takeLogsApi()] : undo;
   } catch (error) {
     setErrorHandler(onError);

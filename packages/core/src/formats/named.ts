@@ -1,8 +1,9 @@
 import { invalid } from "../base/options.ts";
+import { ecsFormat } from "./ecs.ts";
 import type { Format } from "./format.ts";
+import { gcpFormat } from "./gcp.ts";
 import { jsonFormat } from "./json.ts";
 import { logfmtFormat } from "./logfmt.ts";
-import { ecsFormat, gcpFormat } from "./presets.ts";
 import { prettyFormat } from "./pretty.ts";
 
 /** A format, or the name of a built-in one with its default options. */

@@ -11,6 +11,7 @@ import {
   defineSink,
   type FormatInput,
   invalid,
+  limitLines,
   reasonOf,
   report,
   resolveFormat,
@@ -30,6 +31,8 @@ export interface FileSinkOptions extends SinkOptions {
   path: string | URL;
   /** Default `json`. */
   format?: FormatInput;
+  /** Shortens a record whose line would take more bytes than this. By default only `gcp` has a bound. */
+  maxLineBytes?: number;
   /** Rotates before a record would take the file past this size. */
   maxBytes?: number;
   /** Rotates at the first record of a new local day or hour. */
@@ -51,7 +54,18 @@ export interface FileSinkOptions extends SinkOptions {
 
 type Settings = WriterSettings & Retention & { readonly format: Format; readonly sync: boolean };
 
-const KEYS = ["path", "format", "maxBytes", "every", "maxFiles", "maxAgeDays", "compress", "mode", "sync"];
+const KEYS = [
+  "path",
+  "format",
+  "maxLineBytes",
+  "maxBytes",
+  "every",
+  "maxFiles",
+  "maxAgeDays",
+  "compress",
+  "mode",
+  "sync",
+];
 /** A storm of errors, which comes when a service is least able to afford it, must not cost two system calls each. */
 const URGENT_ERRORS_A_TURN = 4;
 const A_PATH = "the path of a file";
@@ -79,7 +93,7 @@ function settingsOf(options: FileSinkOptions): Settings {
   return {
     // Resolved now, so that a later change of directory does not move the log.
     path: maxBytes < Infinity || every ? followLink(resolve(given)) : resolve(given),
-    format: resolveFormat(options.format ?? "json"),
+    format: limitLines(resolveFormat(options.format ?? "json"), options.maxLineBytes),
     maxBytes,
     every,
     maxFiles: checkWhole("maxFiles", options.maxFiles, 1) ?? Infinity,

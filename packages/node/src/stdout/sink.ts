@@ -5,6 +5,7 @@ import {
   checkType,
   defineSink,
   type FormatInput,
+  limitLines,
   OFF,
   requireThreshold,
   resolveFormat,
@@ -19,6 +20,8 @@ import { DescriptorWriter } from "./descriptor.ts";
 export interface StdoutSinkOptions extends SinkOptions {
   /** By default `pretty` on a terminal, and `json` anywhere else. */
   format?: FormatInput;
+  /** Shortens a record whose line would take more bytes than this. By default only `gcp` has a bound. */
+  maxLineBytes?: number;
   /** Writes each record before the log call returns. By default only errors are, and the rest at the end of the turn. */
   sync?: boolean;
   /** Sends records from this level up to standard error instead. True means `warn`. */
@@ -30,9 +33,9 @@ interface Lane {
   readonly writer: DescriptorWriter;
 }
 
-function openLane(fd: 1 | 2, { format, sync = false }: StdoutSinkOptions, counters: SinkCounters): Lane {
+function openLane(fd: 1 | 2, { format, maxLineBytes, sync = false }: StdoutSinkOptions, counters: SinkCounters): Lane {
   const { isTTY } = fd === 1 ? process.stdout : process.stderr;
-  const resolved = resolveFormat(format ?? (isTTY ? "pretty" : "json"), wantsColor(isTTY));
+  const resolved = limitLines(resolveFormat(format ?? (isTTY ? "pretty" : "json"), wantsColor(isTTY)), maxLineBytes);
   const writer = new DescriptorWriter(fd, counters);
   // On a terminal a person is reading, and records must keep their place among the program's other output.
   const buffer = new LineBuffer(resolved, (lines) => writer.write(lines, sync), sync || isTTY);
@@ -44,7 +47,7 @@ function openLane(fd: 1 | 2, { format, sync = false }: StdoutSinkOptions, counte
  * A slow reader loses nothing, and a reader that closes the pipe ends this sink but not the process.
  */
 export function stdoutSink(options: StdoutSinkOptions = {}): Sink {
-  checkKeys("the options of stdoutSink", options, [...SINK_OPTIONS, "format", "sync", "stderr"]);
+  checkKeys("the options of stdoutSink", options, [...SINK_OPTIONS, "format", "maxLineBytes", "sync", "stderr"]);
   checkType("sync", options.sync, "boolean");
   const { stderr = false } = options;
   const stderrFrom = typeof stderr === "boolean" ? (stderr ? WARN.severity : OFF) : requireThreshold("stderr", stderr);
