@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { addExportCommand } from "./commands/export.ts";
 import { addPrettyCommand } from "./commands/pretty.ts";
+import { addPseudonymCommand } from "./commands/pseudonym.ts";
 import { addSearchCommand } from "./commands/search.ts";
 import { addViewCommand } from "./commands/view.ts";
 import { EXIT, exitWhenOutputFails, tell } from "./terminal.ts";
@@ -29,6 +30,7 @@ addPrettyCommand(program);
 addSearchCommand(program);
 addExportCommand(program);
 addViewCommand(program);
+addPseudonymCommand(program);
 exitWhenOutputFails();
 
 try {

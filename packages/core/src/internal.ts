@@ -85,6 +85,7 @@ export { errorType } from "./values/errors.ts";
 export { walkDotted } from "./values/flatten.ts";
 export { narrowBigInt, valueText } from "./values/json-value.ts";
 export { type AnyObject, isError, readProperty } from "./values/kinds.ts";
+export { createPseudonymiser } from "./values/pseudonyms.ts";
 export { cutText, toBase64, utf8Prefix } from "./values/text.ts";
 export {
   type Double,

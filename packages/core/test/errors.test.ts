@@ -1,5 +1,6 @@
 import { runInNewContext } from "node:vm";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
+import { getLogger, memorySink } from "../src/index.ts";
 import { setUp } from "./support.ts";
 
 class PaymentError extends Error {
@@ -75,5 +76,87 @@ it("keeps both errors of a call that passes two", () => {
   expect(records[0]).toMatchObject({
     message: "first",
     attributes: { "exception.message": "first", error: { message: "second" } },
+  });
+});
+
+const failure = (message, properties, options) => Object.assign(new Error(message, options), properties);
+const hiddenProperty = (error, key, value) => Object.defineProperty(error, key, { value });
+const count = (value, text) => JSON.stringify(value).split(text).length - 1;
+
+describe("inner errors", () => {
+  it("keep their properties at any depth, and their stacks only in the stack trace", () => {
+    const member = failure("one", { code: "E_ONE" }, { cause: failure("root", { code: "E_ROOT" }) });
+    const attributes = setUp().logged(new Error("outer", { cause: new AggregateError([member, 7], "many") }));
+    expect(attributes.error).toEqual({
+      cause: {
+        type: "AggregateError",
+        message: "many",
+        errors: [
+          { type: "Error", message: "one", code: "E_ONE", cause: { type: "Error", message: "root", code: "E_ROOT" } },
+          7,
+        ],
+      },
+    });
+    expect(count(attributes, "Error: root")).toBe(1);
+  });
+
+  it("are found in a map, and under a property that is not enumerable", () => {
+    const inner = new TypeError("inner");
+    const error = hiddenProperty(failure("invalid", { errors: { email: "is taken" } }), "originalError", inner);
+    hiddenProperty(error, "internal", "not for logs");
+    expect(setUp().logged(error).error).toEqual({
+      errors: { email: "is taken" },
+      originalError: { type: "TypeError", message: "inner", stack: inner.stack },
+    });
+  });
+
+  it("are both kept when a disposal fails during another failure", () => {
+    const attributes = setUp().logged(new SuppressedError(failure("close", { code: "EIO" }), "work", "both"));
+    expect(attributes.error).toEqual({ error: { type: "Error", message: "close", code: "EIO" }, suppressed: "work" });
+    expect(attributes["exception.stacktrace"]).toMatch(/\[error\] Error: close\n.*\[suppressed\] work$/s);
+  });
+
+  it("have one stack when they are under two keys, or a library has added it to its own", () => {
+    const inner = new Error("inner");
+    expect(count(setUp().logged(failure("a", { parent: inner, original: inner })), "Error: inner")).toBe(1);
+    const outer = new Error("outer", { cause: inner });
+    outer.stack += `\nCaused by: ${inner.stack}`;
+    expect(count(setUp().logged(outer), "Error: inner")).toBe(1);
+  });
+
+  it("keep what their class gives through getters", () => {
+    class Refusal extends Error {
+      get status() {
+        return 403;
+      }
+    }
+    expect(setUp().logged(new Refusal("no")).error).toEqual({ status: 403 });
+  });
+});
+
+describe("an error that passes through three scopes", () => {
+  const nest = ([first, ...rest], error) =>
+    first.scope("step", async () => (rest.length > 0 ? nest(rest, error) : Promise.reject(error)));
+  const stacks = (records) =>
+    records.filter(({ level }) => level === "error").map(({ attributes }) => "exception.stacktrace" in attributes);
+
+  it("has its stack written once each time that it is thrown", async () => {
+    const { log, records } = setUp();
+    const error = new PaymentError("declined");
+    await log.scope("worker", async () => {
+      for (let round = 0; round < 2; round++) await nest([log, log.child("a"), log], error).catch(() => {});
+    });
+    expect(stacks(records)).toEqual([true, false, false, true, false, false]);
+    expect(records.at(-2).attributes).toMatchObject({ "exception.message": "declined", error: { code: "DECLINED" } });
+  });
+
+  it.each([
+    ["a level", { levels: { inner: "off" } }],
+    ["a filter", { filters: [(record) => record.logger !== "inner" && record] }],
+    ["its own sinks", { loggers: { inner: { sinks: [memorySink()], inheritSinks: false } } }],
+  ])("has it written by the next scope if %s kept the first record from the sink", async (_name, options) => {
+    const { log, records } = setUp(options);
+    await nest([log, log, getLogger("inner")], new Error("no")).catch(() => {});
+    expect(stacks(records)).toEqual([true, false]);
   });
 });

@@ -69,6 +69,8 @@ it("unfolds long values and shows stacks with their causes", () => {
   expect(prettyFormat()(records[0])).toMatch(
     /failed\n {4}order:\n {6}note: n+\n {6}lines: \[1\]\n {4}Error: outer\n[\s\S]*\n {4}Caused by: Error: inner/,
   );
+  log.error("failed", new Error("outer", { cause: Object.assign(new Error("inner"), { code: "EIO" }) }));
+  expect(prettyFormat()(records[1])).toContain('"code":"EIO"');
 });
 
 it("prints a raw record's message alone", () => {

@@ -2,7 +2,8 @@ import { checkKeys, checkType } from "../base/options.ts";
 import { setPolicy } from "../current-policy.ts";
 import type { RoutedSink } from "../delivery/routed-sink.ts";
 import type { FlushOptions } from "../delivery/sink.ts";
-import { setErrorHandler } from "../report.ts";
+import { announce, setErrorHandler } from "../report.ts";
+import { idleRules } from "../values/idle-rules.ts";
 import { Policy } from "../values/policy.ts";
 import type { Configuration } from "./options.ts";
 import { CONFIGURATION_KEYS } from "./options.ts";
@@ -50,6 +51,7 @@ export function configure(options: Configuration): void {
   setPolicy(policy);
   setErrorHandler(given.onError);
   reroute();
+  if ("redact" in options) for (const warning of idleRules(policy)) announce(warning);
   const kept = [...settings.sinks.values()].map((routed) => routed.managed);
   for (const routed of previous.sinks.values()) if (!kept.includes(routed.managed)) retire(routed);
 }

@@ -27,6 +27,8 @@ export interface View {
   readonly context: (() => Context) | undefined;
   readonly onceKey: string | undefined;
   readonly skipFrames: number;
+  /** Leaves out the main error's stack trace, which an earlier record has. */
+  readonly omitsStack?: boolean;
 }
 
 /** A getter may log, and that record may have a getter that logs; past this depth it would never end. */
@@ -141,6 +143,7 @@ function capture(
   const { route } = view;
   const policy = currentPolicy();
   const snapshot = new AttributeSnapshot(policy);
+  if (view.omitsStack) snapshot.omitsStack = true;
   const shared = sharedBindings(policy, view, context);
   // Shared attributes take at most half of the budget, so that the call always has room.
   if (shared) snapshot.maxBytes -= Math.min(shared.bytes, snapshot.maxBytes / 2);
@@ -151,6 +154,7 @@ function capture(
   } else {
     text = readOddCall(snapshot, message, attributes);
   }
+  text = snapshot.maskLikeMainError(text);
   event?.conform(snapshot);
   if (source && level.severity >= route.sourceAttributesFloor) addSource(snapshot.fields, source);
   const own = snapshot.fields;

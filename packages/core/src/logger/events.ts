@@ -2,8 +2,9 @@ import { checkKeys, checkObject, checkType, invalid } from "../base/options.ts";
 import { type Level, type LevelInput, requireLevel } from "../record/levels.ts";
 import { reportOnce } from "../report.ts";
 import type { AttributeSnapshot } from "../values/attributes.ts";
+import { isStandIn } from "../values/pseudonyms.ts";
 import { cleanName } from "../values/text.ts";
-import { double, type Fields, isDouble, isFields, REDACTED, type Value } from "../values/value.ts";
+import { double, type Fields, isDouble, isFields, type Value } from "../values/value.ts";
 
 interface Scalars {
   string: string;
@@ -94,7 +95,7 @@ function compileType(path: string, type: FieldType): Check {
   const expecting = (expected: string, fits: (value: Value) => boolean, convert: Check): Check => {
     return (value, faults) => {
       if (fits(value)) return convert(value, faults);
-      if (value !== REDACTED) faults.push(`${path} should be ${expected}`);
+      if (!isStandIn(value)) faults.push(`${path} should be ${expected}`);
       return value;
     };
   };

@@ -1,9 +1,10 @@
-import { errorMessage, errorType, ownErrorKeys, stackTrace } from "./errors.ts";
-import { valueText } from "./json-value.ts";
+import type { ErrorReader } from "./error-reader.ts";
+import { errorType } from "./errors.ts";
 import { type AnyObject, isError, readProperty, readValues } from "./kinds.ts";
-import { deeper, MASK_MARGIN, Snapshot } from "./snapshot.ts";
-import { cutText } from "./text.ts";
-import { emptyFields, type Fields, isFields, REDACTED, setField, toPlain, UNREADABLE, type Value } from "./value.ts";
+import { enter, type Place } from "./paths.ts";
+import { deeper, Snapshot } from "./snapshot.ts";
+import { stackTrace } from "./stack-trace.ts";
+import { emptyFields, type Fields, isFields, REDACTED, setField, UNREADABLE, type Value } from "./value.ts";
 
 /** Room that the main error gets even when the attributes before it used up the record. */
 const ERROR_RESERVE_BYTES = 16 * 1024;
@@ -14,14 +15,17 @@ const isErrorKey = (key: string): boolean => key === "error" || key === "err";
 export class AttributeSnapshot extends Snapshot {
   fields: Fields = emptyFields();
   droppedAttributes = 0;
-  private hasMainError = false;
+  /** Leaves out the main error's stack trace, which an earlier record has. */
+  omitsStack = false;
+  /** The reader of the main error, once there is one. */
+  private mainError: ErrorReader | undefined = undefined;
 
   /** Adds whatever was passed as attributes. What is not a map goes under `fallbackKey`. */
   add(input: unknown, fallbackKey = "value"): void {
     if (input === undefined || input === null) return;
     try {
       if (isPlainObject(input)) this.addProperties(input);
-      else if (isError(input) && this.hasMainError) this.field(this.fields, "error", input);
+      else if (isError(input) && this.mainError) this.field(this.fields, "error", input);
       else if (isError(input)) this.addError("error", input);
       else this.addOther(input, fallbackKey);
     } catch {
@@ -30,10 +34,9 @@ export class AttributeSnapshot extends Snapshot {
     this.trail = undefined;
   }
 
-  /** Text for any value, redacted as an attribute would be. */
-  show(input: unknown): string {
-    const value = this.value(input);
-    return value === undefined ? "undefined" : valueText(toPlain(value));
+  /** The record's message, masked as its main error is: the one often repeats the other. */
+  maskLikeMainError(message: string): string {
+    return this.mainError ? this.policy.mask(message, true, this.mainError.quotes) : message;
   }
 
   private addProperties(source: AnyObject): void {
@@ -59,21 +62,18 @@ export class AttributeSnapshot extends Snapshot {
       const key = keys[index] as string;
       const hasRoom = this.fields.keys.length < limit && !this.isFull;
       const value = hasRoom || isErrorKey(key) ? readProperty(source, key, UNREADABLE) : undefined;
-      if (isErrorKey(key) && !this.hasMainError && isError(value))
+      if (isErrorKey(key) && !this.mainError && isError(value))
         this.addError(keys.includes("error") ? key : "error", value);
-      else if (hasRoom) {
-        // Whatever was thrown quotes credentials as readily as an error does.
-        this.isInError = isErrorKey(key);
-        this.field(this.fields, key, value);
-        this.isInError = false;
-      } else this.dropAttribute();
+      else if (!hasRoom) this.dropAttribute();
+      // Whatever was thrown quotes credentials as readily as an error does.
+      else if (isErrorKey(key)) this.insideError(() => this.field(this.fields, key, value));
+      else this.field(this.fields, key, value);
     }
   }
 
   private addOther(input: unknown, fallbackKey: string): void {
-    this.isInError = typeof input === "string" && isErrorKey(fallbackKey);
-    const value = this.value(input);
-    this.isInError = false;
+    const isThrownText = typeof input === "string" && isErrorKey(fallbackKey);
+    const value = isThrownText ? this.insideError(() => this.value(input)) : this.value(input);
     if (value === undefined) return;
     const { keys, values } = isFields(value) ? value : { keys: [fallbackKey], values: [value] };
     keys.forEach((key, index) => {
@@ -87,52 +87,46 @@ export class AttributeSnapshot extends Snapshot {
     this.isTruncated = true;
   }
 
-  /** Makes `error` the record's main error, with its own properties under `key`. */
+  /** Makes `error` the record's main error, with all that it carries under `key`. */
   private addError(key: string, error: Error): void {
-    this.hasMainError = this.keysMayRepeat = this.isInError = true;
+    const { top } = this.policy;
+    // A rule may call it by either name, whichever it was given under.
+    const place = [...enter(top, "error"), ...enter(top, "err")];
+    this.keysMayRepeat = true;
+    this.insideError((reader) => {
+      this.mainError = reader;
+      this.addException(reader, error, place);
+      this.addErrorProperties(reader, key, error, place);
+    });
+  }
+
+  private addException(reader: ErrorReader, error: Error, place: Place): void {
+    const { top, rules } = this.policy;
     const budget = this.maxBytes;
     this.maxBytes = Math.max(budget, this.bytes + Math.min(ERROR_RESERVE_BYTES, budget));
-    const show = (value: unknown): string => this.show(value);
-    const hideMessages =
-      this.policy.verdict("message").isSensitive ||
-      this.hides("exception.message") ||
-      this.hides(`${key}.message`, false);
-    const maxMessageLength = Math.ceil(this.policy.limits.stringBytes / 4);
-    // Masked before the cut, which could leave half a credential that no rule recognises.
-    const shorten = (message: string): string =>
-      cutText(this.policy.mask(message.slice(0, maxMessageLength + MASK_MARGIN), true), maxMessageLength);
-    const hideStack =
-      this.policy.verdict("stack").isSensitive ||
-      this.hides("exception.stacktrace", false) ||
-      this.hides(`${key}.stack`, false);
-    const stack = hideStack ? REDACTED : stackTrace(error, { show, hideMessages, maxMessageLength, shorten });
-    setField(this.fields, "exception.type", this.text(errorType(error)));
-    setField(this.fields, "exception.message", hideMessages ? REDACTED : this.text(errorMessage(error, show)));
-    setField(this.fields, "exception.stacktrace", this.text(stack));
-    this.maxBytes = budget;
-    this.addErrorProperties(key, error);
-    this.isInError = false;
-  }
-
-  private addErrorProperties(key: string, error: Error): void {
-    if (typeof readProperty(error, "toLogValue") === "function") {
-      this.field(this.fields, key, error);
-      return;
+    const isPrivate = rules.strict && !enter(top, "exception.message").includes("allow");
+    if (isPrivate || reader.hides(place, "message") || reader.hides(top, "exception.message")) {
+      reader.hidden.add("message");
     }
-    const keys = ownErrorKeys(error);
-    if (keys.length === 0) return;
-    const own: AnyObject = {};
-    for (const name of keys) if (name !== "__proto__") own[name] = readProperty(error, name, UNREADABLE);
-    const { trail } = this;
-    this.trail = deeper(trail, error);
-    this.field(this.fields, key, own);
-    this.trail = trail;
+    const hidesStack = reader.hides(place, "stack") || reader.hides(top, "exception.stacktrace");
+    if (hidesStack) reader.hidden.add("stack");
+    const message = reader.message(error, place);
+    const stack = hidesStack ? REDACTED : stackTrace(error, place, reader.stack);
+    setField(this.fields, "exception.type", this.text(errorType(error)));
+    setField(this.fields, "exception.message", this.text(message));
+    if (!this.omitsStack) setField(this.fields, "exception.stacktrace", this.text(stack));
+    this.maxBytes = budget;
   }
 
-  /** Whether a rule hides the text at this path. */
-  private hides(path: string, obeysStrict = true): boolean {
-    const { hiddenPaths, allowedPaths, isStrict } = this.policy;
-    return hiddenPaths?.test(`.${path}`) || (obeysStrict && isStrict && !allowedPaths?.test(`.${path}`));
+  private addErrorProperties(reader: ErrorReader, key: string, error: Error, place: Place): void {
+    const { trail } = this;
+    const choosesItsOwn = typeof readProperty(error, "toLogValue") === "function";
+    const properties = choosesItsOwn ? error : reader.properties(error);
+    if (!choosesItsOwn && Object.keys(properties).length === 0) return;
+    if (!choosesItsOwn) this.trail = deeper(trail, error);
+    const value = this.policy.verdict(key).isSensitive ? REDACTED : this.valueAt(place, properties);
+    if (value !== undefined) setField(this.fields, key, value);
+    this.trail = trail;
   }
 }
 

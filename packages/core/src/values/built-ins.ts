@@ -1,7 +1,9 @@
 import type { Copier } from "./copier.ts";
-import { errorType, ownErrorKeys, STANDARD_ERROR_KEYS } from "./errors.ts";
-import { type AnyObject, isError, summarise, tagOf } from "./kinds.ts";
+import { errorType } from "./errors.ts";
+import { type AnyObject, isError, readProperty, summarise, tagOf } from "./kinds.ts";
 import { double, emptyFields, type Fields, REDACTED, type Value } from "./value.ts";
+
+const HYPHEN = 0x2d;
 
 /** The snapshot of an object of a kind that the platform defines, or undefined for any other. */
 export function readBuiltIn(snapshot: Copier, input: AnyObject): Value | undefined {
@@ -59,9 +61,15 @@ function readPairs(snapshot: Copier, pairs: [unknown, unknown][], size: unknown)
   return fields;
 }
 
+/** Whether these bytes are a PEM file with a private key, as `readFileSync` gives one. */
+function holdsPrivateKey(bytes: Uint8Array, length: number): boolean {
+  return bytes[0] === HYPHEN && new TextDecoder().decode(bytes.slice(0, length)).includes("PRIVATE KEY");
+}
+
 function readBinary(snapshot: Copier, bytes: Uint8Array): Value {
-  if (snapshot.isPrivate) return REDACTED;
-  const room = Math.max(0, Math.min(snapshot.policy.limits.stringBytes, snapshot.maxBytes - snapshot.bytes));
+  const { rules, limits } = snapshot.policy;
+  if (snapshot.isPrivate || (rules.defaults && holdsPrivateKey(bytes, limits.stringBytes))) return REDACTED;
+  const room = Math.max(0, Math.min(limits.stringBytes, snapshot.maxBytes - snapshot.bytes));
   snapshot.bytes += Math.min(bytes.length, room);
   if (bytes.length <= room) return bytes.slice();
   // Bytes have no way to carry a mark, so the cut ones are wrapped.
@@ -69,11 +77,14 @@ function readBinary(snapshot: Copier, bytes: Uint8Array): Value {
 }
 
 function readError(snapshot: Copier, error: Error): Fields {
-  const wasInError = snapshot.isInError;
-  snapshot.isInError = true;
-  const fields: Fields = { keys: ["type"], values: [snapshot.text(errorType(error))] };
-  snapshot.keysMayRepeat = true;
-  snapshot.properties(error, [...STANDARD_ERROR_KEYS.slice(1), ...ownErrorKeys(error)], fields);
-  snapshot.isInError = wasInError;
-  return fields;
+  return snapshot.insideError((reader) => {
+    const properties = reader.properties(error);
+    const fields: Fields = { keys: ["type"], values: [snapshot.text(errorType(error))] };
+    snapshot.keysMayRepeat = true;
+    snapshot.field(fields, "message", reader.message(error, snapshot.place));
+    if (!reader.traced.has(error) && readProperty(error, "stack") !== undefined) {
+      snapshot.field(fields, "stack", reader.stack(error, snapshot.place));
+    }
+    return snapshot.properties(properties, Object.keys(properties), fields);
+  });
 }

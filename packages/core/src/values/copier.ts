@@ -1,3 +1,5 @@
+import type { ErrorReader } from "./error-reader.ts";
+import type { Place } from "./paths.ts";
 import type { Policy } from "./policy.ts";
 import type { Fields, Value } from "./value.ts";
 
@@ -7,8 +9,8 @@ export interface Copier {
   readonly maxBytes: number;
   readonly isFull: boolean;
   readonly isPrivate: boolean;
+  readonly place: Place;
   bytes: number;
-  isInError: boolean;
   keysMayRepeat: boolean;
   value(input: unknown): Value | undefined;
   text(input: string): string;
@@ -16,5 +18,6 @@ export interface Copier {
   list(source: object, length: number): Value[];
   field(fields: Fields, key: string, input: unknown): void;
   properties(source: object, keys: readonly string[], fields: Fields): Fields;
+  insideError<T>(read: (reader: ErrorReader) => T): T;
   markMap(fields: Fields, omitted: number): Fields;
 }

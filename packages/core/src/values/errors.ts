@@ -1,16 +1,11 @@
-import { isError, readProperty } from "./kinds.ts";
-import { CIRCULAR, REDACTED, TRUNCATED, UNREADABLE } from "./value.ts";
+import { type AnyObject, isError, isObject, readProperty } from "./kinds.ts";
+import { UNREADABLE } from "./value.ts";
 
-/** How many causes and aggregate members one stack trace shows. */
-const MAX_CHAINED = 32;
-
-/** Properties that have a place of their own in the record. */
-export const STANDARD_ERROR_KEYS: readonly string[] = ["name", "message", "stack", "cause", "errors"];
-
-/** The keys that the error's author added, such as `code`. */
-export function ownErrorKeys(error: Error): string[] {
-  return Object.keys(error).filter((key) => !STANDARD_ERROR_KEYS.includes(key));
-}
+/** Properties that have a place of their own in the record, or need none. */
+const STANDARD_KEYS = ["name", "message", "stack", "toJSON"];
+/** Properties that explain a failure: they are kept even if they are not enumerable, or `toJSON` leaves them out. */
+const EXPLAINING_KEYS = ["code", "status", "errors", "issues"];
+const ANSWER_KEYS = ["status", "statusCode", "statusText", "headers", "data", "body"];
 
 /** The error's name, or its class where the name was left at `Error`. */
 export function errorType(error: Error): string {
@@ -20,65 +15,51 @@ export function errorType(error: Error): string {
   return typeof className === "string" && className !== "" ? className : "Error";
 }
 
-export interface StackOptions {
-  /** Text for a message or cause that is not a string or an error. */
-  show(value: unknown): string;
-  /** Keeps the frames and hides every message. */
-  hideMessages: boolean;
-  /** A longer message would leave no room for the frames and causes. */
-  maxMessageLength: number;
-  /** The start of such a message. */
-  shorten(message: string): string;
-}
-
-export function errorMessage(error: Error, show: StackOptions["show"]): string {
+export function errorMessage(error: Error, show: (value: unknown) => string): string {
   const message = readProperty(error, "message", UNREADABLE) ?? "";
   return typeof message === "string" ? message : show(message);
 }
 
-const FRAME = /^\s+at |^[^@]*@.*:\d+:\d+$/;
-const MAX_FRAMES = 200;
-const MAX_FRAME_LENGTH = 1024;
-
-/** The frames of a stack. If it has V8's, a line that only looks like another engine's is part of a message. */
-function framesOf(stack: string): string[] {
-  const lines = stack.slice(-MAX_FRAMES * MAX_FRAME_LENGTH).split("\n");
-  const frames = lines.slice(-MAX_FRAMES).filter((line) => line.length <= MAX_FRAME_LENGTH && FRAME.test(line));
-  const ofV8 = frames.filter((line) => line.startsWith("    at "));
-  return ofV8.length > 0 ? ofV8 : frames;
-}
-
-function ownStack(error: Error, { show, hideMessages, maxMessageLength, shorten }: StackOptions): string {
-  const found = readProperty(error, "stack");
-  const stack = typeof found === "string" ? found : "";
-  const message = errorMessage(error, show);
-  const isLong = message.length > maxMessageLength;
-  if (!hideMessages && !isLong && stack !== "" && stack.includes(message)) return stack;
-  // The stack has no heading (Firefox, Safari), an outdated one, or one that must not be shown whole.
-  const heading = hideMessages ? REDACTED : isLong ? shorten(message) : message;
-  return [`${errorType(error)}: ${heading}`, ...framesOf(stack.replace(`${message}\n`, "\n"))].join("\n");
-}
-
-/** The error's stack, followed by those of its aggregate members and causes. */
-export function stackTrace(error: Error, options: StackOptions): string {
-  const ancestors: unknown[] = [];
-  let remaining = MAX_CHAINED;
-
-  function render(value: unknown): string {
-    if (remaining-- < 0) return TRUNCATED;
-    if (!isError(value)) return options.hideMessages ? REDACTED : options.show(value);
-    if (ancestors.includes(value)) return CIRCULAR;
-    ancestors.push(value);
-    let text = ownStack(value, options);
-    const members = readProperty(value, "errors");
-    for (let index = 0; Array.isArray(members) && index < members.length && remaining >= -1; index++) {
-      text += `\n  [${index}] ${render(readProperty(members, index, UNREADABLE)).replaceAll("\n", "\n  ")}`;
-    }
-    const cause = readProperty(value, "cause", UNREADABLE);
-    if (cause !== undefined) text += `\nCaused by: ${render(cause)}`;
-    ancestors.pop();
-    return text;
+/** What the error's `toJSON` shows of it, or the error itself if that gives no map. */
+export function publicFormOf(error: Error): object {
+  try {
+    const toJSON = readProperty(error, "toJSON");
+    const json: unknown = typeof toJSON === "function" && toJSON.call(error);
+    return isObject(json) && !Array.isArray(json) ? json : error;
+  } catch {
+    // There is no telling what it would have masked.
+    return { json: UNREADABLE };
   }
+}
 
-  return render(error);
+/** What a server answered. The response of axios or got also holds the whole request, without its masks. */
+function answerOf(response: unknown): object | undefined {
+  if (!isObject(response) || !(readProperty(response, "config") || readProperty(response, "requestUrl")))
+    return undefined;
+  return Object.fromEntries(ANSWER_KEYS.map((key) => [key, readProperty(response, key)]));
+}
+
+/**
+ * All that an error carries besides its name, message and stack: the properties of its public form, those that
+ * explain it, and every inner error. Little more than `limit` of them are read.
+ */
+export function propertiesOf(error: Error, form: object, limit: number): AnyObject {
+  const properties: AnyObject = Object.create(null);
+  const add = (key: string, value: unknown): void => {
+    if (value !== undefined && !(key in properties) && !STANDARD_KEYS.includes(key)) properties[key] = value;
+  };
+  add("response", answerOf(readProperty(error, "response")));
+  for (const key of Object.keys(form).slice(0, limit + STANDARD_KEYS.length + 1)) {
+    add(key, readProperty(form, key, UNREADABLE));
+  }
+  for (const key of EXPLAINING_KEYS) add(key, readProperty(error, key));
+  const ownKeys = Object.getOwnPropertyNames(error).slice(0, limit);
+  for (const key of ownKeys) {
+    const value = STANDARD_KEYS.includes(key) ? undefined : readProperty(error, key);
+    // Either part of a SuppressedError may be any value.
+    const isPart = (key === "error" || key === "suppressed") && ownKeys.includes("suppressed");
+    if (isPart || isError(value)) add(key, value);
+  }
+  add("cause", readProperty(error, "cause", UNREADABLE));
+  return properties;
 }

@@ -3,6 +3,8 @@ import { UNREADABLE } from "./value.ts";
 
 export type AnyObject = Record<string, unknown>;
 
+export const isObject = (value: unknown): value is AnyObject => typeof value === "object" && value !== null;
+
 /** The built-in kind of an object: `Date`, `Map`, `Headers`, `Object` and so on. */
 export const tagOf = (value: object): string => Object.prototype.toString.call(value).slice(8, -1);
 
@@ -65,3 +67,7 @@ export function summarise(object: AnyObject, tag: string): string | undefined {
   const facts = [object.constructor?.name, subject.method, target, status, peer];
   return `[${facts.filter((fact) => fact && (typeof fact === "string" || typeof fact === "number")).join(" ")}]`;
 }
+
+/** The class of a client, pool or agent that an error refers to. By its fields: `toJSON` may have made it plain. */
+export const summariseEmitter = (object: AnyObject): string | undefined =>
+  "_eventsCount" in object ? `[${object.constructor?.name ?? "Object"}]` : undefined;

@@ -1,23 +1,13 @@
-import { escapeRegExp } from "../base/glob.ts";
-import { checkKeys, checkList, checkPositive, checkType } from "../base/options.ts";
-import { keyWords, maskQuotedCredentials, maskUrls, namesCredential } from "./credentials.ts";
+import { checkKeys, checkPositive } from "../base/options.ts";
+import { keyWords, namesCredential, namesCredentialParameter } from "./credential-keys.ts";
+import { type KeyTest, maskCredentials } from "./credential-text.ts";
+import { type Effect, type Place, parsePath, ruleOf } from "./paths.ts";
+import { maskQueryValues } from "./query-text.ts";
+import { checkRules, listsKey, type RedactOptions, type Rules } from "./rules.ts";
 import { cleanName, utf8Length } from "./text.ts";
 import { REDACTED } from "./value.ts";
 
-/** What to hide, beyond the credentials that are hidden by default. */
-export interface RedactOptions {
-  /** More keys, at any depth. A string matches in any spelling, and as the last words of a longer key. */
-  keys?: readonly (string | RegExp)[];
-  /** Dotted paths from the top of the attributes. `*` stands for one key; arrays may be stepped over. */
-  paths?: readonly string[];
-  /** Text to mask inside every string and message. */
-  patterns?: readonly RegExp[];
-  /** Hides every string and byte value that is not at or under a path in `allow`. */
-  strict?: boolean;
-  allow?: readonly string[];
-  /** False turns the default rules off. */
-  defaults?: boolean;
-}
+export type { RedactOptions };
 
 /** Bounds on one record. What they cut is marked and counted. */
 export interface Limits {
@@ -39,7 +29,13 @@ export interface Limits {
 export interface KeyVerdict {
   readonly name: string;
   readonly bytes: number;
+  /** A rule on keys applies. Inside text, its value is masked whichever that is. */
   readonly isSensitive: boolean;
+  /** `credential` hides only what could be one. */
+  readonly rule: "hide" | "credential" | "hash" | undefined;
+  /** It names a credential, even if the default rules are off. */
+  readonly isCredential: boolean;
+  readonly isExcepted: boolean;
   /** The key had to be changed, and may now equal another. */
   readonly isRenamed: boolean;
 }
@@ -53,81 +49,87 @@ const DEFAULT_LIMITS: Required<Limits> = {
   recordBytes: 1024 * 1024,
 };
 const MAX_CACHED_KEYS = 4096;
-
-const isString = (item: unknown): boolean => typeof item === "string" && item !== "";
-const isRegExp = (item: unknown): boolean => item instanceof RegExp;
-
-/** One expression for a list of paths. It matches a path, written with a leading dot, or anything under it. */
-function compilePaths(option: string, paths: readonly string[] | undefined): RegExp | undefined {
-  const sources = checkList(option, paths, isString, "a dotted path").map((path) =>
-    (path.match(/[^.[\]]+/g) ?? [])
-      .map((key) => `(\\.\\d+)*\\.${escapeRegExp(key).replaceAll("\\*", "[^.]*")}`)
-      .join(""),
-  );
-  return sources.length > 0 ? new RegExp(`^(${sources.join("|")})(\\.|$)`) : undefined;
-}
+/** Read past a cut, so that a credential which straddles it is still recognised. */
+export const MASK_MARGIN = 2048;
 
 /** The redaction rules and limits in force. */
 export class Policy {
   readonly limits: Required<Limits> = { ...DEFAULT_LIMITS };
-  readonly hiddenPaths: RegExp | undefined;
-  readonly allowedPaths: RegExp | undefined;
-  readonly isStrict: boolean;
-  /** Whether any rule depends on where a value is. Without one, the snapshot builds no paths. */
+  /** The rules on paths, as seen from the top of the attributes. */
+  readonly top: Place;
+  readonly rules: Rules;
+  readonly hidesQueryValues: boolean;
+  /** Whether any rule depends on where a value is. Without one, the snapshot follows no paths. */
   readonly tracksPaths: boolean;
-  /** Whether a string can be sensitive without holding `@` or `=`. */
+  /** Whether even a plain string can be sensitive. */
   readonly readsEveryString: boolean;
-  private readonly defaults: boolean;
-  private readonly keys: (string | RegExp)[];
-  private readonly patterns: RegExp[];
   private readonly verdicts = new Map<string, KeyVerdict>();
-  private readonly isSensitive = (key: string): boolean => this.verdict(key).isSensitive;
 
   constructor(redact: RedactOptions | false = {}, limits: Limits = {}) {
-    const rules: RedactOptions = redact === false ? { defaults: false } : redact;
-    checkKeys("redact", rules, ["keys", "paths", "patterns", "strict", "allow", "defaults"]);
+    const rules = checkRules(redact === false ? { defaults: false } : redact);
     checkKeys("limits", limits, Object.keys(DEFAULT_LIMITS));
     for (const name of Object.keys(limits) as (keyof Limits)[]) {
       // OpenTelemetry's variables for these two allow 0.
       const isNone = limits[name] === 0 && (name === "attributes" || name === "stringBytes");
       this.limits[name] = isNone ? 0 : Math.ceil(checkPositive(`limits.${name}`, limits[name]) ?? DEFAULT_LIMITS[name]);
     }
-    this.defaults = checkType("redact.defaults", rules.defaults, "boolean") ?? true;
-    this.isStrict = checkType("redact.strict", rules.strict, "boolean") ?? false;
-    this.keys = checkList("redact.keys", rules.keys, (key) => isString(key) || isRegExp(key), "a string or a RegExp");
-    this.patterns = checkList("redact.patterns", rules.patterns, isRegExp, "a RegExp").map(
-      (pattern) => new RegExp(pattern, `${pattern.flags.replace(/[gy]/g, "")}g`),
-    );
-    this.hiddenPaths = compilePaths("redact.paths", rules.paths);
-    this.allowedPaths = compilePaths("redact.allow", rules.allow);
-    this.tracksPaths = this.isStrict || this.hiddenPaths !== undefined;
-    this.readsEveryString = this.isStrict || this.patterns.length > 0;
+    const compile = (paths: readonly string[], effect: Effect): Place =>
+      paths.map(parsePath).flatMap((keys) => (keys.length > 0 ? ruleOf(keys, effect) : []));
+    this.rules = rules;
+    this.top = [
+      ...compile(rules.paths, "hide"),
+      ...compile(rules.allow, "allow"),
+      ...compile(rules["hash.paths"], "hash"),
+    ];
+    this.hidesQueryValues = rules.defaults && !["params", "parameters"].some((key) => this.verdict(key).isExcepted);
+    this.tracksPaths = rules.strict || rules.paths.length > 0 || rules.pseudonymOf !== undefined;
+    this.readsEveryString = rules.strict || rules.patterns.length > 0;
   }
 
   verdict(key: string): KeyVerdict {
     return this.verdicts.get(key) ?? this.judge(key);
   }
 
-  /** `text` with credentials and the configured patterns masked. Errors get the wider search. */
-  mask(text: string, isFromError: boolean): string {
-    let masked = this.defaults ? maskUrls(text, this.isSensitive) : text;
-    if (this.defaults && isFromError) masked = maskQuotedCredentials(masked, this.isSensitive);
-    for (const pattern of this.patterns) masked = masked.replace(pattern, REDACTED);
+  /** Whether the value after this key is masked in text, or among a URL's parameters. */
+  readonly hidesKey: KeyTest = (key, isParameter) => {
+    const { isSensitive, isExcepted } = this.verdict(key);
+    return isSensitive || (isParameter && this.rules.defaults && !isExcepted && namesCredentialParameter(key));
+  };
+
+  /**
+   * `text` with credentials and the configured patterns masked. Errors get the wider search, and lose the `quotes`
+   * that they are known to have.
+   */
+  mask(text: string, isFromError: boolean, quotes: Iterable<string> = []): string {
+    let masked = this.hidesQueryValues ? maskQueryValues(text, isFromError) : text;
+    for (const quote of quotes) masked = masked.replaceAll(quote, REDACTED);
+    if (this.rules.defaults) masked = maskCredentials(masked, this.hidesKey, isFromError);
+    for (const pattern of this.rules.patterns) masked = masked.replace(pattern, REDACTED);
     return masked;
   }
 
+  /** Like `mask`, but reads little more than `length` characters. With `quotes`, the text is an error's. */
+  maskStart(text: string, length: number, quotes: Iterable<string> | undefined): string {
+    const start = text.slice(0, length + MASK_MARGIN);
+    const masked = this.mask(start, quotes !== undefined, quotes);
+    if (start.length === text.length) return masked;
+    // Masking shortens text, which would bring the margin into view, and with it half a credential that no rule knows.
+    return masked.slice(0, Math.max(masked.length - MASK_MARGIN, masked.lastIndexOf(REDACTED) + REDACTED.length));
+  }
+
   private judge(key: string): KeyVerdict {
+    const { keys, except, "hash.keys": hashedKeys, defaults } = this.rules;
     const name = cleanName(key) || "(empty)";
-    const words = keyWords(name);
-    const isListed = (rule: string | RegExp): boolean => {
-      if (typeof rule !== "string") return name.search(rule) >= 0;
-      const listed = keyWords(rule);
-      return words.endsWith(`_${listed}`) || words.replaceAll("_", "") === listed.replaceAll("_", "");
-    };
-    const isSensitive = (this.defaults && namesCredential(words)) || this.keys.some(isListed);
-    const verdict = { name, bytes: utf8Length(name), isSensitive, isRenamed: name !== key };
+    const isExcepted = listsKey(except, name, true);
+    const isCredential = !isExcepted && namesCredential(keyWords(name));
+    let rule: KeyVerdict["rule"];
+    if (!isExcepted && listsKey(keys, name)) rule = "hide";
+    else if (isCredential && defaults) rule = "credential";
+    else if (listsKey(hashedKeys, name)) rule = "hash";
+    const isRenamed = name !== key;
+    const verdict = { name, bytes: utf8Length(name), isSensitive: !!rule, rule, isCredential, isExcepted, isRenamed };
     if (this.verdicts.size >= MAX_CACHED_KEYS) this.verdicts.clear();
-    if (!verdict.isRenamed) this.verdicts.set(key, verdict);
+    if (!isRenamed) this.verdicts.set(key, verdict);
     return verdict;
   }
 }

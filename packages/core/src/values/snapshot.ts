@@ -1,28 +1,32 @@
 import { readBuiltIn } from "./built-ins.ts";
 import type { Copier } from "./copier.ts";
-import { type AnyObject, readItem, readProperty, readValues } from "./kinds.ts";
-import type { Policy } from "./policy.ts";
+import { isPlainText } from "./credential-text.ts";
+import { createErrorReader, type ErrorReader } from "./error-reader.ts";
+import { holdsSecret } from "./error-secrets.ts";
+import { valueText } from "./json-value.ts";
+import { type AnyObject, isError, readItem, readProperty, readValues, summariseEmitter } from "./kinds.ts";
+import { enter, type Place } from "./paths.ts";
+import { type KeyVerdict, MASK_MARGIN, type Policy } from "./policy.ts";
+import { pseudonymise } from "./pseudonyms.ts";
 import { cutText, utf8Length } from "./text.ts";
-import { CIRCULAR, emptyFields, type Fields, REDACTED, setField, TRUNCATED, UNREADABLE, type Value } from "./value.ts";
+import {
+  CIRCULAR,
+  emptyFields,
+  type Fields,
+  REDACTED,
+  setField,
+  TRUNCATED,
+  toPlain,
+  UNREADABLE,
+  type Value,
+} from "./value.ts";
 
 const SCALAR_BYTES = 8;
+const PSEUDONYM_BYTES = 46;
 const INT64_LIMIT = 2n ** 63n;
 /** Writing out a larger bigint would take time that no limit bounds. */
 const PRINTABLE_BITS = 65_536;
-/** Read past the cut, so that a credential which straddles it is still recognised. */
-export const MASK_MARGIN = 2048;
-const NOT_PLAIN = /[=@\u0080-\uffff]/;
 const NOT_ASCII = /[\u0080-\uffff]/;
-
-/** Whether `text` is ASCII and holds neither of the characters that a URL needs in order to carry a credential. */
-function isPlainText(text: string): boolean {
-  if (text.length > 24) return !NOT_PLAIN.test(text);
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 0x7f || code === 0x3d || code === 0x40) return false;
-  }
-  return true;
-}
 
 /** The objects on the way down to the value being read, innermost first. */
 export interface Trail {
@@ -47,9 +51,10 @@ export class Snapshot implements Copier {
   bytes = 0;
   valueCount = 0;
   isTruncated = false;
-  /** The place of the value being read, with a leading dot. Kept only if the policy has rules on paths. */
-  path = "";
-  isInError = false;
+  /** Where the value being read is. Kept only if the policy has rules on paths. */
+  place: Place;
+  /** Set while an error, or whatever else was thrown, is being read. */
+  errorReader: ErrorReader | undefined = undefined;
   /** Set once keys come from somewhere that does not keep them unique, so that the usual record pays for no check. */
   keysMayRepeat = false;
   maxBytes: number;
@@ -57,6 +62,7 @@ export class Snapshot implements Copier {
 
   constructor(policy: Policy) {
     this.policy = policy;
+    this.place = policy.top;
     this.maxBytes = policy.limits.recordBytes;
   }
 
@@ -73,12 +79,12 @@ export class Snapshot implements Copier {
       return input;
     }
     if (input === undefined) return undefined;
-    const { isInError, trail } = this;
+    const { place, trail } = this;
     try {
       return typeof input === "object" ? this.object(input as AnyObject) : this.rarePrimitive(input);
     } catch {
       this.trail = trail;
-      this.isInError = isInError;
+      this.place = place;
       return UNREADABLE;
     }
   }
@@ -86,7 +92,7 @@ export class Snapshot implements Copier {
   /** Masks and bounds a text that strict mode leaves visible, such as the message. */
   text(input: string): string {
     const room = Math.min(this.policy.limits.stringBytes, this.maxBytes - this.bytes);
-    if (input.length <= room && !this.isInError && !this.policy.readsEveryString && isPlainText(input)) {
+    if (input.length <= room && !this.errorReader && !this.policy.readsEveryString && isPlainText(input)) {
       this.bytes += input.length;
       return input;
     }
@@ -94,33 +100,52 @@ export class Snapshot implements Copier {
   }
 
   private carefulText(input: string, room: number): string {
-    const head = input.slice(0, Math.max(room, 0) + MASK_MARGIN);
-    const masked = this.policy.mask(head, this.isInError);
+    const masked = this.policy.maskStart(input, Math.max(room, 0), this.errorReader?.quotes);
     const bytes = NOT_ASCII.test(masked) ? utf8Length(masked) : masked.length;
-    if (bytes <= room && head.length === input.length) {
+    if (bytes <= room && input.length <= Math.max(room, 0) + MASK_MARGIN) {
       this.bytes += bytes;
       return masked;
     }
-    this.bytes += Math.max(room, 0);
+    this.bytes += Math.min(bytes, Math.max(room, 0));
     this.isTruncated = true;
     return cutText(masked, room);
   }
 
   /** Whether strict mode hides a string at the current path. */
   get isPrivate(): boolean {
-    return this.policy.isStrict && !this.policy.allowedPaths?.test(this.path);
+    return this.policy.rules.strict && !this.place.includes("allow") && !this.place.includes("hash");
+  }
+
+  /** Text for any value, redacted as an attribute would be. */
+  show(input: unknown, place: Place = this.place): string {
+    const value = this.valueAt(place, input);
+    return value === undefined ? "undefined" : valueText(toPlain(value));
+  }
+
+  /** Runs `read` with the wider search for secrets that errors get. */
+  insideError<T>(read: (reader: ErrorReader) => T): T {
+    const outer = this.errorReader;
+    this.errorReader ??= createErrorReader(this.policy, (value, place) => this.show(value, place));
+    try {
+      return read(this.errorReader);
+    } finally {
+      this.errorReader = outer;
+    }
   }
 
   /** Adds a key and the snapshot of its value, unless the value is undefined. */
   field(fields: Fields, key: string, input: unknown): void {
-    this.place(fields, fields.keys.length, key, input);
+    this.put(fields, fields.keys.length, key, input);
   }
 
   /** Like `field`, at the index `at`, over whatever is there. Returns the next free index. */
-  private place(fields: Fields, at: number, key: string, input: unknown): number {
+  private put(fields: Fields, at: number, key: string, input: unknown): number {
     if (input === undefined) return at;
     const verdict = this.policy.verdict(key);
-    const value = verdict.isSensitive ? this.redacted() : this.child(verdict.name, input);
+    const value =
+      verdict.isSensitive || this.errorReader || this.policy.tracksPaths
+        ? this.guarded(verdict, input)
+        : this.value(input);
     if (value === undefined) return at;
     this.bytes += verdict.bytes;
     if (verdict.isRenamed) this.keysMayRepeat = true;
@@ -146,8 +171,7 @@ export class Snapshot implements Copier {
     const count = keys.length;
     let index = 0;
     let kept = 0;
-    for (; index < count && !this.isFull; index++)
-      kept = this.place(fields, kept, keys[index] as string, values[index]);
+    for (; index < count && !this.isFull; index++) kept = this.put(fields, kept, keys[index] as string, values[index]);
     if (kept < count) keys.length = values.length = kept;
     return count - index;
   }
@@ -162,7 +186,12 @@ export class Snapshot implements Copier {
   }
 
   string(input: string): string {
-    return this.isPrivate ? REDACTED : this.text(input);
+    if (!this.policy.tracksPaths) return this.text(input);
+    const { pseudonymOf } = this.policy.rules;
+    if (!pseudonymOf || !this.place.includes("hash")) return this.isPrivate ? REDACTED : this.text(input);
+    // The whole text is hashed, or none of it: a pseudonym must not depend on the room that is left.
+    this.bytes += Math.max(input.length, PSEUDONYM_BYTES);
+    return input.length > this.policy.limits.stringBytes ? this.mark() : pseudonymOf(input);
   }
 
   private redacted(): string {
@@ -171,13 +200,32 @@ export class Snapshot implements Copier {
     return REDACTED;
   }
 
-  private child(key: string | number, input: unknown): Value | undefined {
-    if (!this.policy.tracksPaths) return this.value(input);
-    const parent = this.path;
-    this.path = `${parent}.${key}`;
-    const value = this.policy.hiddenPaths?.test(this.path) ? this.redacted() : this.value(input);
-    this.path = parent;
-    return value;
+  /** The snapshot of a value whose key or place may be under a rule. */
+  private guarded({ name, rule, isCredential }: KeyVerdict, input: unknown): Value | undefined {
+    const { policy, trail } = this;
+    if (rule === "hide") return this.redacted();
+    const place = policy.tracksPaths ? enter(this.place, name) : this.place;
+    const isSecret =
+      (isCredential && (rule !== undefined || place.includes("hash"))) ||
+      (this.errorReader && trail && holdsSecret(policy, name, trail.object, trail.outer?.object));
+    if (isSecret && input !== null && typeof input !== "boolean" && !isError(input)) return this.redacted();
+    return this.valueAt(rule === "hash" ? [...place, rule] : place, input);
+  }
+
+  /** The snapshot of the value at `place`. */
+  valueAt(place: Place, input: unknown): Value | undefined {
+    if (place.includes("hide")) return this.redacted();
+    const { pseudonymOf } = this.policy.rules;
+    const outer = this.place;
+    this.place = place;
+    const value = this.value(input);
+    this.place = outer;
+    const startsHashing = pseudonymOf && place.includes("hash") && !outer.includes("hash");
+    return startsHashing && value !== undefined ? pseudonymise(value, pseudonymOf) : value;
+  }
+
+  private item(index: number, input: unknown): Value | undefined {
+    return this.policy.tracksPaths ? this.valueAt(enter(this.place, String(index)), input) : this.value(input);
   }
 
   private rarePrimitive(input: unknown): Value {
@@ -207,7 +255,8 @@ export class Snapshot implements Copier {
       if (builtIn !== undefined) return builtIn;
     }
     if (typeof input.toJSON === "function") return this.standIn(input, input.toJSON());
-    return isArray ? this.list(input, input.length) : this.ownProperties(input);
+    if (isArray) return this.list(input, input.length);
+    return (this.errorReader && summariseEmitter(input)) || this.ownProperties(input);
   }
 
   private standIn(original: object, replacement: unknown): Value | undefined {
@@ -218,7 +267,7 @@ export class Snapshot implements Copier {
     const count = Math.min(length, this.policy.limits.entries);
     const items = new Array<Value>(count);
     let index = 0;
-    for (; index < count && !this.isFull; index++) items[index] = this.child(index, readItem(source, index)) ?? null;
+    for (; index < count && !this.isFull; index++) items[index] = this.item(index, readItem(source, index)) ?? null;
     if (index < length) items.splice(index, count, this.mark(length - index));
     return items;
   }

@@ -1,0 +1,28 @@
+import { enter, parsePath } from "./paths.ts";
+import type { Policy } from "./policy.ts";
+import { listsKey } from "./rules.ts";
+
+/** One sentence for each rule that was accepted but can never have an effect. */
+export function idleRules(policy: Policy): string[] {
+  const { rules } = policy;
+  const found: string[] = [];
+  const note = (rule: string, reason: string): number => found.push(`redact.${rule} has no effect: ${reason}`);
+  if (rules.allow.length > 0 && !rules.strict) note("allow", "it needs strict; except frees a key");
+  if (rules.except.length > 0 && !rules.defaults && rules.keys.length === 0) note("except", "no key is hidden");
+  for (const key of rules.keys) if (listsKey(rules.except, String(key), true)) note(`keys ${key}`, "except frees it");
+  for (const option of ["paths", "allow", "hash.paths", "hash.keys"] as const) {
+    for (const given of rules[option]) {
+      if (typeof given !== "string") continue;
+      const isKey = option === "hash.keys";
+      const keys = isKey ? [given] : parsePath(given);
+      const { rule, isCredential } = policy.verdict(keys.at(-1) ?? "");
+      const isHidden =
+        rule === "hide" ||
+        (isCredential && (rules.defaults || option !== "allow")) ||
+        (!isKey && keys.reduce(enter, policy.top).includes("hide"));
+      if (keys.length === 0) note(`${option} ${given}`, "it is not a path");
+      else if (option !== "paths" && isHidden) note(`${option} ${given}`, "it is always hidden");
+    }
+  }
+  return found;
+}
