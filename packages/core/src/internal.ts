@@ -53,6 +53,7 @@ export { type FormatInput, resolveFormat } from "./formats/named.ts";
 export { flagsText, isMap, safeJson } from "./formats/parts.ts";
 export { headline } from "./formats/plain.ts";
 export { describeService } from "./formats/service.ts";
+export type { AttributeMap } from "./logger/attribute-types.ts";
 export { asLogCall, contextOf, isInsideLogCall, submit, type View } from "./logger/capture.ts";
 export { activeContext, addAttributes, runInContext } from "./logger/context.ts";
 export { viewOf } from "./logger/logger.ts";

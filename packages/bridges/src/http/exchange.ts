@@ -2,6 +2,7 @@ import type { Context } from "@opentelemetry/api";
 import type { LevelInput, Logger } from "@spanlog/core";
 import { double } from "@spanlog/core";
 import {
+  type AttributeMap,
   activeContext,
   addAttributes,
   monotonicNow,
@@ -135,6 +136,6 @@ export function currentRequestId(): string | undefined {
  * Adds attributes, as they are now, to the one record of the request that is being handled: a user, an `error`,
  * or an `http.route` that the server does not know. Outside a request, or after its end, it does nothing.
  */
-export function annotateRequest(attributes: object): void {
+export function annotateRequest(attributes: AttributeMap): void {
   currentExchange()?.annotate(attributes);
 }

@@ -2,6 +2,7 @@ import { type Context, context as contextApi, ROOT_CONTEXT } from "@opentelemetr
 import { hostProcess } from "../base/host.ts";
 import { privateKey, slot } from "../base/registry.ts";
 import { type Bindings, bind } from "../record/bindings.ts";
+import type { AttributeMap } from "./attribute-types.ts";
 
 const ATTRIBUTES_KEY = /* @__PURE__ */ privateKey("attributes");
 
@@ -62,6 +63,6 @@ export function addAttributes(context: Context, attributes: object): Context {
  * Runs `fn`, and adds `attributes` to every record logged inside it, by any logger and across `await`. Calls nest.
  * In a browser without an OpenTelemetry context manager they last only until the first `await`.
  */
-export function withAttributes<T>(attributes: object, fn: () => T): T {
+export function withAttributes<T>(attributes: AttributeMap, fn: () => T): T {
   return runInContext(addAttributes(activeContext(), attributes), fn);
 }

@@ -5,6 +5,7 @@ import type { AttributeSnapshot } from "../values/attributes.ts";
 import { isStandIn } from "../values/pseudonyms.ts";
 import { cleanName } from "../values/text.ts";
 import { double, type Fields, isDouble, isFields, type Value } from "../values/value.ts";
+import type { EventAttributes } from "./attribute-types.ts";
 
 interface Scalars {
   string: string;
@@ -52,8 +53,8 @@ type WithoutExtras<Type, Given> = Type extends string
 /** The arguments of `emit` after the event: its values, which may be left out if none is required. */
 export type EventArguments<Fields, Given> =
   Record<never, never> extends EventValues<Fields>
-    ? [values?: Given & EventValues<Fields> & WithoutExtras<Fields, Given>]
-    : [values: Given & EventValues<Fields> & WithoutExtras<Fields, Given>];
+    ? [values?: Given & EventValues<Fields> & WithoutExtras<Fields, Given> & EventAttributes]
+    : [values: Given & EventValues<Fields> & WithoutExtras<Fields, Given> & EventAttributes];
 
 /** A kind of record with a name and typed fields, for `log.emit`. */
 export interface LogEvent<Fields extends EventFields> {

@@ -6,13 +6,11 @@ import { DEBUG, ERROR, FATAL, INFO, type LevelInput, parseLevel, TRACE, WARN } f
 import { withSpan } from "../record/trace-ids.ts";
 import { reasonOf, reportOnce } from "../report.ts";
 import { cleanName } from "../values/text.ts";
+import type { AttributeMap, Attributes, AttributesOrCaught } from "./attribute-types.ts";
 import { contextOf, submit, type View } from "./capture.ts";
 import type { AnyEvent, EventArguments, EventFields, LogEvent } from "./events.ts";
 import { runScope } from "./scope.ts";
 import { startTimer, type Timer, type TimingOptions } from "./timer.ts";
-
-/** A map of any values, an error, or a function that returns either and runs only if the record is logged. */
-export type Attributes = object | (() => object | undefined);
 
 /**
  * Writes records. No call throws, and none changes its arguments.
@@ -26,11 +24,11 @@ export interface Logger {
   trace(message: unknown, attributes?: Attributes): void;
   debug(message: unknown, attributes?: Attributes): void;
   info(message: unknown, attributes?: Attributes): void;
-  warn(message: unknown, attributes?: unknown): void;
-  error(message: unknown, attributes?: unknown): void;
-  fatal(message: unknown, attributes?: unknown): void;
+  warn<Given>(message: unknown, attributes?: AttributesOrCaught<Given>): void;
+  error<Given>(message: unknown, attributes?: AttributesOrCaught<Given>): void;
+  fatal<Given>(message: unknown, attributes?: AttributesOrCaught<Given>): void;
   /** Logs at any level. An unknown one is logged as info, with one warning. */
-  log(level: LevelInput, message: unknown, attributes?: unknown): void;
+  log<Given>(level: LevelInput, message: unknown, attributes?: AttributesOrCaught<Given>): void;
   /** Logs an event from `defineEvent`. The compiler refuses a wrong, missing or extra field. */
   emit<Fields extends EventFields, const Given>(
     event: LogEvent<Fields>,
@@ -41,7 +39,7 @@ export interface Logger {
   /** The logger one step down the hierarchy. It keeps what this view has bound. */
   child(name: string): Logger;
   /** A view that adds these attributes, as they are now, to each record. The call's own win over them. */
-  with(attributes: object): Logger;
+  with(attributes: AttributeMap): Logger;
   /** A view that tags each record. `raw` prints the message alone in text formats; `flush` flushes after it. */
   tag(...tags: string[]): Logger;
   /** A view that logs only the first time for this logger and key. The 5,000 most recent keys are remembered. */

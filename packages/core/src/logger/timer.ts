@@ -5,6 +5,7 @@ import { INFO, type Level, type LevelInput, parseLevel } from "../record/levels.
 import type { Boundary } from "../record/source.ts";
 import { reasonOf } from "../report.ts";
 import { cleanName } from "../values/text.ts";
+import type { AttributeMap } from "./attribute-types.ts";
 import { submit, type View } from "./capture.ts";
 
 /** Options of `log.timer` and `log.scope`. */
@@ -12,7 +13,7 @@ export interface TimingOptions {
   /** Default `info`. A scope's failure is always an error. */
   level?: LevelInput;
   /** Added to each of its records. */
-  attributes?: object;
+  attributes?: AttributeMap;
 }
 
 /** A running measurement. With `using`, it ends with its block. */
@@ -20,7 +21,7 @@ export interface Timer extends Disposable {
   /** Starts a timer inside this one, named `outer.inner`. It ends with this one at the latest. */
   timer(name: string): Timer;
   /** Logs the duration as `duration_ms` and returns it. Later calls only return it. */
-  end(attributes?: object): number;
+  end(attributes?: AttributeMap): number;
 }
 
 /** Bounds what a long-lived timer keeps of inner timers that are never ended. */
