@@ -85,7 +85,8 @@ export { AttributeSnapshot } from "./values/attributes.ts";
 export { errorType } from "./values/errors.ts";
 export { walkDotted } from "./values/flatten.ts";
 export { narrowBigInt, valueText } from "./values/json-value.ts";
-export { type AnyObject, isError, readProperty } from "./values/kinds.ts";
+export { type AnyObject, isError, readProperty, summarise, tagOf } from "./values/kinds.ts";
+export { parsePath } from "./values/paths.ts";
 export { createPseudonymiser } from "./values/pseudonyms.ts";
 export { cutText, toBase64, utf8Prefix } from "./values/text.ts";
 export {

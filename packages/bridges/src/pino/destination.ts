@@ -1,11 +1,12 @@
-import { flush, type Level } from "@spanlog/core";
-import { type AnyObject, checkKeys, contextOf, INFO, parseLevel, readProperty, viewOf } from "@spanlog/core/internal";
-import { isObject, maskLikeError, show } from "./arguments.ts";
-import { withOrigin } from "./echo.ts";
-import { chooseLogger, type LoggerOption } from "./logger-option.ts";
-import { type Call, relay } from "./relay.ts";
-import { adoptIds } from "./remote-span.ts";
-import { reviveSerialized } from "./revive.ts";
+import { flush } from "@spanlog/core";
+import { type AnyObject, checkKeys, contextOf, readProperty, viewOf } from "@spanlog/core/internal";
+import { isObject, maskLikeError, show } from "../arguments.ts";
+import { withOrigin } from "../echo.ts";
+import { chooseLogger, type LoggerOption } from "../logger-option.ts";
+import { type Call, relay } from "../relay.ts";
+import { adoptIds } from "../remote-span.ts";
+import { reviveSerialized } from "../revive.ts";
+import { levelAt } from "./levels.ts";
 
 /** A stream for pino to write to. */
 export interface PinoDestination {
@@ -22,11 +23,6 @@ interface Metadata {
 
 /** The record has its own time and level, and the resource names the process. */
 const ENVELOPE = ["level", "time", "pid", "hostname"];
-
-/** pino's levels are ten apart, from 10, and severities four apart, from 1. */
-function levelOf(number: number | undefined): Level {
-  return parseLevel(Math.min(Math.max(Math.floor(((number ?? 30) - 10) * 0.4) + 1, 1), 24)) ?? INFO;
-}
 
 /** Gives back the types that JSON lost, but only where pino wrote the value itself and no censor or serializer did. */
 function restoreTypes(written: unknown, original: unknown): unknown {
@@ -64,7 +60,7 @@ export function pinoDestination(options: LoggerOption = {}): PinoDestination {
     if (this) this.lastObj = undefined;
     let context = withOrigin(contextOf(view), lastLogger);
     const parsed = parse(line);
-    const level = levelOf(lastLevel ?? (typeof parsed?.level === "number" ? parsed.level : undefined));
+    const level = levelAt(lastLevel ?? (typeof parsed?.level === "number" ? parsed.level : 30));
     relay({ ...view, context: () => context }, level, write, (): Call => {
       if (!parsed) return [line.trimEnd()];
       restoreTypes(parsed, lastObj);
