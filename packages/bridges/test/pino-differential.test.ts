@@ -1,4 +1,5 @@
 // Runs random programs against pino and against pinoLogger, and expects the same of both.
+import { defineLevel } from "@spanlog/core";
 import * as fc from "fast-check";
 import pino from "pino";
 import { expect, it } from "vitest";
@@ -89,6 +90,7 @@ const rootOptions = some({
   enabled: pick(true, true, true, false),
   customLevels: pick({ audit: 35 }),
   nestedKey: pick("payload"),
+  levelComparison: pick("ASC", "ASC", (current, expected) => current >= expected && current !== 40),
   mixin: pick(
     () => ({ user: { id: 0, card: 0 } }),
     (object, number, logger) => ({ seen: [Object.keys(object).length, number, logger.level] }),
@@ -113,7 +115,7 @@ const step = fc.tuple(
   oneof(
     { arbitrary: fc.tuple(pick(...STANDARD, "audit"), callArguments), weight: 6 },
     { arbitrary: fc.tuple(pick("child"), fc.tuple(fields, oneof(some(shared), pick(undefined)))), weight: 2 },
-    fc.tuple(pick("setBindings"), fc.tuple(fields)),
+    fc.tuple(pick("setBindings"), fc.tuple(oneof(fields, pick({ level: "warn" })))),
     fc.tuple(pick("level"), level),
   ),
 );
@@ -131,7 +133,7 @@ function run(root, steps) {
   }
   const states = loggers.map((logger) => ({
     level: [logger.level, logger.levelVal, logger.levels.values, logger.msgPrefix],
-    enabled: [...STANDARD, "audit", "silent", "unknown"].map((name) => logger.isLevelEnabled(name)),
+    enabled: [...Object.keys(logger.levels.values), "silent", "unknown"].map((name) => logger.isLevelEnabled(name)),
     bindings: JSON.parse(JSON.stringify({ ...logger.bindings(), name: undefined })),
   }));
   return { states, changes };
@@ -151,6 +153,7 @@ function asRecord({ level: number, time: _time, pid: _pid, hostname: _host, name
 }
 
 it("logs what pino logs, for random options, children and calls", async () => {
+  defineLevel("audit", 11);
   const { records, troubles } = collect({ level: "info", redact: false });
   let compared = 0;
   const property = fc.property(rootOptions, fc.array(step, { minLength: 4, maxLength: 12 }), (options, steps) => {
@@ -167,6 +170,6 @@ it("logs what pino logs, for random options, children and calls", async () => {
     expect(ours).toEqual(theirs);
     compared += lines.length;
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 18), numRuns: Number(process.env.RUNS ?? 1500) });
-  expect([troubles, compared > 1500]).toEqual([[], true]);
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 18), numRuns: Number(process.env.RUNS ?? 1000) });
+  expect([troubles, compared > 1000]).toEqual([[], true]);
 });

@@ -27,6 +27,9 @@ describe("options", () => {
     [{ hooks: { logmethod() {} } }, 'got "logmethod"'],
     [{ redact: { path: ["a"] } }, 'got "path"'],
     [{ redact: ["a[b"] }, "a path such as"],
+    [{ redact: ["a.b,c.d"] }, "a path such as"],
+    [{ redact: ['a[""].c'] }, "a path such as"],
+    [{ timestamp: pino.stdTimeFunctions.isoTimeNano }, "give the sink a format"],
     [{ level: 25 }, "debug (20), info (30)"],
     [{ levelComparison: "DESC", customLevels: { loud: 1 } }, "defineLevel()"],
   ])("refuses %j, and says what to do", (options, advice) => {
@@ -157,9 +160,11 @@ it("keeps a detached method with its logger, and lets children inherit a replace
   const { info } = root.child({ tenant: "a" });
   info({ user: { id: 1, email: "made-up" } });
   const spy = vi.spyOn(root, "warn");
-  root.child({ tenant: "b" }).child({}).warn("seen");
+  const child = Object.assign(root.child({ tenant: "b" }), { region: "eu" });
+  const descendant = child.child({}).child({});
+  descendant.warn(descendant.region);
   expect(attributesOf(records)).toEqual([{ tenant: "a", user: 1 }, { tenant: "b" }]);
-  expect([spy.mock.calls, root instanceof EventEmitter]).toEqual([[["seen"]], true]);
+  expect([spy.mock.calls, root instanceof EventEmitter]).toEqual([[["eu"]], true]);
 });
 
 it.each([

@@ -53,9 +53,16 @@ function createMethod(home: Instance, pinoLevel: PinoLevel): LogMethod {
   };
 }
 
+/** Whether this is a child on which the application has put nothing. */
+function isBareChild(logger: Partial<Instance>): boolean {
+  const { parent, methods = {} } = logger[STATE] ?? {};
+  return parent !== undefined && Object.keys(logger).every((key) => key in methods && logger[key] === methods[key]);
+}
+
 /** As in pino, a child inherits whatever the application has put on its parent, a replaced level method included. */
 function createInstance(parent: Partial<Instance>, state: State): Instance {
-  const instance: Instance = Object.create(parent);
+  // Making a prototype of each request's logger would cost more than all its records.
+  const instance: Instance = Object.create(isBareChild(parent) ? Object.getPrototypeOf(parent) : parent);
   instance[STATE] = state;
   for (const pinoLevel of state.settings.scale.all) {
     const { label } = pinoLevel;
@@ -175,7 +182,8 @@ export function pinoLogger(options: PinoLoggerOptions<string> = {}, destination?
   if (base) checkObject("base", base);
   if (base !== null) state.bind({ ...(base ?? (formatters?.bindings && processBindings())), name }, name);
   const level = checkType("enabled", options.enabled, "boolean") === false ? "silent" : options.level;
-  if (level) state.assigned = settings.scale.require(level);
+  // The configured level means nothing in another order, so that has pino's default.
+  if (level || (options.levelComparison ?? "ASC") !== "ASC") state.assigned = settings.scale.require(level || "info");
   prototype ??= Object.setPrototypeOf(createMembers(), createBase());
   const root = createInstance(prototype as object, state);
   if (onChild) root.onChild = checkType("onChild", onChild, "function");

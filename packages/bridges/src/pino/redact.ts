@@ -15,6 +15,9 @@ import type { Redaction } from "./types.ts";
 /** Gives the value with its paths censored. Only the objects on the way to a match are copied. */
 export type Redactor = <T>(value: T) => T;
 
+/** Two paths in one string, or an empty key. */
+const MISTAKE = /,|\.\.|\[(""|''|``)?\]/;
+
 type Censor = (value: unknown, path: string[]) => unknown;
 type Path = readonly string[];
 
@@ -83,7 +86,8 @@ export function compileRedaction(option: Redaction): Redactor {
   const options = (Array.isArray(option) ? { paths: option } : option) as Exclude<Redaction, Path>;
   checkKeys("redact", options, ["paths", "censor", "remove"]);
   const { paths: given = invalid("redact.paths", undefined, "an array"), censor = "[Redacted]", remove } = options;
-  const isPath = (path: string): boolean => typeof path === "string" && parsePath(path).length > 0;
+  const isPath = (path: string): boolean =>
+    typeof path === "string" && parsePath(path).length > 0 && !MISTAKE.test(path);
   const paths = checkList("redact.paths", given, isPath, 'a path such as a.b["c-d"] or a[*].b').map(parsePath);
   const replace: Censor = remove === true ? () => undefined : typeof censor === "function" ? censor : () => censor;
   return <T>(value: T): T => paths.reduce<unknown>((rest, path) => censorAt(rest, path, [], replace), value) as T;

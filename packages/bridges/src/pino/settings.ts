@@ -46,7 +46,10 @@ export const refuseDestination = (): never => refuse("a destination", BY_SINKS);
 
 /** Options that shape pino's line pass only if they ask for what spanlog's line has anyway. */
 function checkLineOptions({ timestamp = true, messageKey = "msg", hooks }: Options): void {
-  if (timestamp !== true && !(typeof timestamp === "function" && /^,"time":"\d{4}-.*Z"$/.test(timestamp()))) {
+  if (
+    timestamp !== true &&
+    !(typeof timestamp === "function" && /^,"time":"[\d-]+T[\d:]+\.\d{3}Z"$/.test(timestamp()))
+  ) {
     refuse('this "timestamp": every record has a time, in ISO 8601', `remove the option, or ${BY_FORMAT}`);
   }
   if (messageKey !== "msg" && messageKey !== "message") refuse('this "messageKey": a line has "message"', BY_FORMAT);

@@ -5,6 +5,9 @@ import type { PinoLevel } from "./levels.ts";
 import type { Settings } from "./settings.ts";
 import type { LogMethod } from "./types.ts";
 
+/** pino leaves these out of bindings, where they were once options. */
+const NOT_BOUND = ["level", "serializers", "formatters", "customLevels"];
+
 const openRoutes = /* @__PURE__ */ new WeakMap<Route, Route>();
 
 /** The route without its threshold, for calls that have passed one of their own. */
@@ -25,7 +28,7 @@ export class State {
   assigned: number | undefined;
   /** One that only stands in for the configuration. pino lets a child follow a parent whose level it repeats. */
   repeated: number | undefined;
-  private readonly parent: State | undefined;
+  readonly parent: State | undefined;
   private readonly formatBindings: ((bindings: AnyObject) => object) | undefined;
   private logger: Logger;
 
@@ -62,6 +65,7 @@ export class State {
       this.formatBindings ? (this.formatBindings(given as AnyObject) ?? {}) : given,
       this.settings,
     );
+    for (const key of NOT_BOUND) if (key in added) delete added[key];
     const { name, ...unnamed } = added;
     this.bindings = { ...this.bindings, ...added };
     this.logger = this.logger.with(name === loggerName ? unnamed : added);
