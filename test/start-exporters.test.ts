@@ -32,15 +32,19 @@ it("loses nothing of a burst over http/json, with flushes that overlap", async (
   expect([run.logs.length, JSON.parse(run.stdout)]).toMatchObject([5010, { delivered: 5010, queued: 0 }]);
 });
 
-it("counts what the exporter could not deliver, and keeps room for errors", async () => {
+it.each([
+  ["http/json", "", "refused", "answered 401"],
+  ["a logExporter", "logExporter: new OTLPLogExporter(),", "export_failed", "the exporter failed: Unauthorized"],
+])("counts what %s could not deliver, and keeps room for errors", async (_name, option, reason, words) => {
   const run = await runService(
-    `const logging = start({ stdout: false, otlp: { maxQueueBytes: 53_000 } }); ${burst(200)}
-    getLogger("shop").error("e"); await logging.flush(); ${ACCOUNT}`,
+    `const { OTLPLogExporter } = await import("@opentelemetry/exporter-logs-otlp-http");
+    const logging = start({ ${option} stdout: false, otlp: { maxQueueBytes: 53_000 } }); ${burst(200)}
+    getLogger("shop").error("the one error"); await logging.flush(); ${ACCOUNT}`,
     { env: JSON_PROTOCOL, script: () => ({ status: 401 }) },
   );
   const { accepted, dropped } = JSON.parse(run.stdout);
-  expect([accepted, dropped]).toEqual([201, { queue_full: 109, export_failed: 92 }]);
-  expect(run.stderr).toContain("the exporter failed: Unauthorized");
+  expect([accepted, dropped]).toEqual([201, { queue_full: 101, [reason]: 100 }]);
+  expect(run.stderr).toContain(words);
 });
 
 it("flushes a logExporter when the event loop runs dry", async () => {

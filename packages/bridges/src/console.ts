@@ -7,6 +7,7 @@ import {
   DEBUG,
   ENTRY,
   ERROR,
+  IN_SINK,
   INFO,
   isInsideLogCall,
   isWritingToConsole,
@@ -22,7 +23,6 @@ import { chooseLogger, type LoggerOption } from "./logger-option.ts";
 import { relay } from "./relay.ts";
 
 const LEVELS = { trace: TRACE, debug: DEBUG, log: INFO, info: INFO, warn: WARN, error: ERROR };
-const IN_SINK = Symbol.for("spanlog.in-sink.v1");
 
 /** Marks all that sinks go on to do, after `await` too, so that their printing is not taken for a new record. */
 const markSinks = (): Stage => ({

@@ -34,6 +34,7 @@ export { getLogger, type Logger } from "./logger/logger.ts";
 export type { Timer } from "./logger/timer.ts";
 export { defineLevel, type Level, type LevelInput, type Threshold } from "./record/levels.ts";
 export type { LogRecord } from "./record/record.ts";
+export { type BatchingSinkOptions, batchingSink } from "./sinks/batching.ts";
 export { consoleSink } from "./sinks/console.ts";
 export { type LiveSink, liveSink } from "./sinks/live.ts";
 export { type MemorySink, memorySink } from "./sinks/memory.ts";

@@ -1,21 +1,22 @@
 // What other workspaces may use. None of it is public.
-export { type BlockingCaller, blockingCaller, serveBlockingCalls, sleepSync } from "./base/blocking.ts";
 export { VERSION } from "./base/build.ts";
 export { ByteWriter, putText } from "./base/bytes.ts";
 export { CachedBytes } from "./base/cached-bytes.ts";
-export { after, type Cancel, monotonicNow, within } from "./base/clock.ts";
+export { after, type Cancel, idle, monotonicNow, sleepSync, within } from "./base/clock.ts";
 export { escapeControls } from "./base/escape.ts";
+export { ExitThread, serveExitCalls, trustedAuthorities } from "./base/exit-thread.ts";
 export { matchesGlob } from "./base/glob.ts";
 export { hostProcess, readEnv, wantsColor } from "./base/host.ts";
 export { checkChoice, checkKeys, checkList, checkObject, checkPositive, checkType, invalid } from "./base/options.ts";
+export { orNothing } from "./base/or-nothing.ts";
 export { privateKey, slot } from "./base/registry.ts";
+export { streamHandle } from "./base/stream-handle.ts";
+export { flushBeforeSignal } from "./config/before-exit.ts";
 export { despiteLock } from "./config/controls.ts";
 export {
-  A_COUNT,
   choiceFromEnv,
   isExportTurnedOff,
   isSdkDisabled,
-  parseCount,
   positiveFromEnv,
   readExporterVariable,
   readPairs,
@@ -28,23 +29,34 @@ export {
 export { countedSinks } from "./config/lifecycle.ts";
 export { CONFIGURATION_KEYS } from "./config/options.ts";
 export { effectiveLevel, isSwitchedOn, Route } from "./config/route.ts";
-export {
-  addTap,
-  configurationNumber,
-  flushStages,
-  isLocked,
-  mayChange,
-  runtimeLevels,
-  setFileLevels,
-} from "./config/routing.ts";
-export { A_SINK, currentSettings, isSink } from "./config/settings.ts";
+export { addTap, configurationNumber, isLocked, mayChange, runtimeLevels, setFileLevels } from "./config/routing.ts";
+export { A_SINK, isSink } from "./config/settings.ts";
 export { countTruncation, currentPolicy } from "./current-policy.ts";
-export { SinkCounters } from "./delivery/counters.ts";
-export { drainAll, exiting } from "./delivery/exit.ts";
-export { defineSink, ManagedSink, managedSinkOf, type SinkWriter } from "./delivery/managed-sink.ts";
-export { type Meter, meters, setMeter } from "./delivery/meters.ts";
-export { DEFAULT_FLUSH_TIMEOUT_MS } from "./delivery/routed-sink.ts";
+export { Alarm } from "./delivery/engine/alarm.ts";
+export { type Entries, EntryEncoder } from "./delivery/engine/entries.ts";
+export { FrameEncoder, type Frames, frameAt } from "./delivery/engine/frames.ts";
+export {
+  type BatchEncoder,
+  DEFAULT_QUEUE_BYTES,
+  DELIVERED,
+  type DeliveryPlan,
+  type LocalTransport,
+  type Outcome,
+  type Poll,
+  type RemoteTransport,
+  type Setback,
+  type Spool,
+} from "./delivery/engine/plan.ts";
+export { BatchSender } from "./delivery/engine/sender.ts";
+export { memoryOf, Slabs } from "./delivery/engine/slabs.ts";
+export { drainAndEnd, exitTimeoutMs, setExitTimeout, watchForIdle } from "./delivery/exit.ts";
+export { directSink, ManagedSink } from "./delivery/managed-sink.ts";
+export { type Meter, setMeter } from "./delivery/meters.ts";
+export { queuedSink } from "./delivery/queued-sink.ts";
 export { SINK_OPTIONS } from "./delivery/sink.ts";
+export { IN_SINK, untraced } from "./delivery/untraced.ts";
+export { managedSinkOf } from "./delivery/user-sink.ts";
+export type { ExitWindow, SinkWriter } from "./delivery/writer.ts";
 export { compileQuery, parseDuration, parseMoment, type Query } from "./filters/query.ts";
 export { checkFilters, defineFilter, type Stage } from "./filters/stage.ts";
 export { type Encoder, encoderOf } from "./formats/format.ts";
@@ -55,9 +67,9 @@ export { headline } from "./formats/plain.ts";
 export { describeService } from "./formats/service.ts";
 export type { AttributeMap } from "./logger/attribute-types.ts";
 export { asLogCall, contextOf, isInsideLogCall, submit, type View } from "./logger/capture.ts";
-export { activeContext, addAttributes, runInContext } from "./logger/context.ts";
 export { viewOf } from "./logger/logger.ts";
 export { Bindings } from "./record/bindings.ts";
+export { activeContext, addAttributes, runInContext } from "./record/context.ts";
 export { ENTRY, type Entry, fieldsOf, flattenEntry, recordOf } from "./record/entry.ts";
 export {
   ALL,
@@ -80,7 +92,7 @@ export {
 export { entryOf } from "./record/revise.ts";
 export type { Boundary } from "./record/source.ts";
 export { idsOf, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
-export { announce, isDue, isWritingToConsole, reasonOf, report, reportOnce, setErrorHandler } from "./report.ts";
+export { announce, isWritingToConsole, reasonOf, report, reportOnce, setErrorHandler } from "./report.ts";
 export { AttributeSnapshot } from "./values/attributes.ts";
 export { errorType } from "./values/errors.ts";
 export { walkDotted } from "./values/flatten.ts";

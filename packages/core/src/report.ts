@@ -1,6 +1,7 @@
 import { monotonicNow } from "./base/clock.ts";
 import { escapeControls } from "./base/escape.ts";
 import { slot } from "./base/registry.ts";
+import { hasStack } from "./base/stack.ts";
 import { currentPolicy } from "./current-policy.ts";
 
 const THROTTLE_MS = 60_000;
@@ -50,6 +51,7 @@ const shown = (message: string): string => escapeControls(currentPolicy().mask(m
 
 /** Tells the operator of a trouble of spanlog's own, through `onError` or standard error. Never throws. */
 export function announce(message: string, cause?: unknown): void {
+  if (!hasStack()) return;
   const { onError } = reporting;
   // A handler that logs may cause another trouble, which must not call it again.
   reporting.onError = undefined;
@@ -74,6 +76,7 @@ export function isDue(topic: string, quietMs: number = THROTTLE_MS): boolean {
   const now = monotonicNow();
   const last = reporting.reportedAt.get(topic);
   if (last !== undefined && now - last < quietMs) return false;
+  if (!hasStack()) return false;
   if (reporting.reportedAt.size >= MAX_TOPICS) reporting.reportedAt.clear();
   reporting.reportedAt.set(topic, now);
   return true;

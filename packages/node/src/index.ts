@@ -1,6 +1,6 @@
-export { type ExitHookOptions, installExitHooks } from "./exit/hooks.ts";
 export { type FileSinkOptions, fileSink } from "./file/sink.ts";
 export { type JournaldSinkOptions, journaldSink } from "./journald/sink.ts";
+export { type ExitHookOptions, installExitHooks } from "./process/exit-hooks.ts";
 export { logProcessEvents, type ProcessEventOptions } from "./process/records.ts";
 export { settingsFromEnv } from "./settings/env.ts";
 export { type LevelsHandlerOptions, levelsHandler } from "./settings/handler.ts";

@@ -1,5 +1,5 @@
 import type { Sink, SinkOptions } from "@spanlog/core";
-import { checkKeys, checkType, defineSink, flattenEntry, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
+import { checkKeys, checkType, directSink, flattenEntry, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { Emitter } from "./emitter.ts";
 import { applicationProvider, type LoggerProviderLike } from "./logs-api.ts";
 
@@ -33,15 +33,14 @@ export function otelSink(options: OtelSinkOptions = {}): Sink {
     return emitter?.provider.forceFlush?.();
   }
 
-  return defineSink("otel", options, (counters) => ({
+  return directSink("otel", options, () => ({
     write(entry) {
       const provider = loggerProvider ?? applicationProvider();
-      if (!provider) return counters.drop("no_provider", 1, NO_PROVIDER);
+      if (!provider) return { reason: "no_provider", explanation: NO_PROVIDER };
       if (emitter?.provider !== provider) emitter = new Emitter(provider);
       emitter.emit(flattens ? flattenEntry(entry) : entry);
-      counters.delivered++;
+      return undefined;
     },
-    queued: () => 0,
     flush() {
       // The SDK's batch processor returns at once from a flush that overlaps another, so they take turns.
       if (!isFlushWaiting) flushing = flushing.then(flushProvider, flushProvider);

@@ -3,7 +3,7 @@ import type { Sink, SinkOptions } from "@spanlog/core";
 import {
   checkKeys,
   checkType,
-  defineSink,
+  directSink,
   type Entry,
   ERROR,
   emptyFields,
@@ -76,16 +76,14 @@ function addEvents(span: Span, entry: Entry): boolean {
 export function spanEventSink(options: SpanEventSinkOptions = {}): Sink {
   checkKeys("the options of spanEventSink", options, [...SINK_OPTIONS, "setStatus"]);
   const setStatus = checkType("setStatus", options.setStatus, "boolean");
-  return defineSink("span-events", options, (counters) => ({
+  return directSink("span-events", options, () => ({
     write(entry) {
       const span = spanOf(entry.context);
-      if (!span?.isRecording?.()) return void counters.accepted--;
+      if (!span?.isRecording?.()) return "skipped";
       if (setStatus && entry.level.severity >= ERROR.severity) {
         span.setStatus({ code: SpanStatusCode.ERROR, message: entry.message.toWellFormed() });
       }
-      if (addEvents(span, entry)) counters.delivered++;
-      else counters.drop("span_full", 1, SPAN_FULL);
+      return addEvents(span, entry) ? undefined : { reason: "span_full", explanation: SPAN_FULL };
     },
-    queued: () => 0,
   }));
 }

@@ -4,14 +4,15 @@ import {
   checkKeys,
   checkPositive,
   checkType,
-  defineSink,
+  DEFAULT_QUEUE_BYTES,
   encoderOf,
+  queuedSink,
   SINK_OPTIONS,
 } from "@spanlog/core/internal";
-import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./connection.ts";
-import { Courier } from "./delivery/courier.ts";
-import { JsonCodec } from "./json-codec.ts";
-import { DEFAULT_BATCH_BYTES, DEFAULT_QUEUE_BYTES, type Platform } from "./platform.ts";
+import { JsonCodec } from "./codec/json.ts";
+import { readPlainReceipt } from "./codec/receipt.ts";
+import { type Platform, postingPlan } from "./platform.ts";
+import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./transport/connection.ts";
 
 /** The options of `httpSink`. */
 export interface HttpSinkOptions extends SinkOptions, ConnectionOptions {
@@ -43,13 +44,12 @@ export function createHttpSink(platform: Platform, options: HttpSinkOptions): Si
   const connection = resolveConnection(options, codec.contentType, undefined, { "x-session-id": sessionId });
   const limits = {
     maxBytes: checkPositive("maxQueueBytes", options.maxQueueBytes) ?? DEFAULT_QUEUE_BYTES,
-    maxRecords: Infinity,
     batchRecords: checkPositive("batchSize", options.batchSize) ?? 500,
-    intervalMs: checkPositive("intervalMs", options.intervalMs) ?? 1000,
+    linger: checkPositive("intervalMs", options.intervalMs) ?? 1000,
   };
-  const transport = platform.transport(connection, options);
-  const batchBytes = transport.batchBytes ?? DEFAULT_BATCH_BYTES;
   const advice = "Check the url option, and that the server is running";
-  const route = { ...limits, codec, connection, transport, spool: undefined, batchBytes, advice };
-  return defineSink("http", options, (counters) => new Courier(route, counters));
+  return queuedSink("http", options, (engine) => {
+    const posting = postingPlan(platform.poster(connection, options), readPlainReceipt, advice);
+    return engine({ ...limits, ...posting, encoder: codec });
+  });
 }

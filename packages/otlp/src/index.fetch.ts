@@ -1,7 +1,7 @@
 import type { Sink } from "@spanlog/core";
-import { fetchPlatform } from "./fetch/platform.ts";
 import { createHttpSink, type HttpSinkOptions } from "./http-sink.ts";
 import { createOtlpSink, type OtlpSinkOptions } from "./otlp-sink.ts";
+import { fetchPlatform } from "./transport/fetch/platform.ts";
 
 export type { HttpSinkOptions, OtlpSinkOptions };
 

@@ -1,7 +1,7 @@
 import type { Sink } from "@spanlog/core";
 import { createHttpSink, type HttpSinkOptions } from "./http-sink.ts";
-import { nodePlatform } from "./node/platform.ts";
 import { createOtlpSink, type OtlpSinkOptions } from "./otlp-sink.ts";
+import { nodePlatform } from "./transport/node/platform.ts";
 
 export type { HttpSinkOptions, OtlpSinkOptions };
 

@@ -1,22 +1,23 @@
 import type { Sink, SinkOptions } from "@spanlog/core";
 import type { Value } from "@spanlog/core/internal";
 import {
-  A_COUNT,
   checkKeys,
   checkPositive,
   checkType,
-  defineSink,
+  DEFAULT_QUEUE_BYTES,
+  type DeliveryPlan,
+  directSink,
   isExportTurnedOff,
-  parseCount,
-  readVariable,
+  positiveFromEnv,
+  queuedSink,
   SINK_OPTIONS,
   wholeFromEnv,
 } from "@spanlog/core/internal";
-import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./connection.ts";
-import { Courier } from "./delivery/courier.ts";
-import { DEFAULT_BATCH_BYTES, DEFAULT_QUEUE_BYTES, type Platform, type SpoolOptions } from "./platform.ts";
-import { ProtobufCodec } from "./protobuf/codec.ts";
+import { ProtobufCodec } from "./codec/protobuf/codec.ts";
+import { readOtlpReceipt } from "./codec/receipt.ts";
+import { type Platform, postingPlan, type SpoolOptions } from "./platform.ts";
 import { type ResourceOptions, resolveResource } from "./resource.ts";
+import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./transport/connection.ts";
 
 /** The options of `otlpSink`. Each beats its `OTEL_*` variable. `url` defaults to `http://localhost:4318/v1/logs`. */
 export interface OtlpSinkOptions extends SinkOptions, ConnectionOptions, ResourceOptions {
@@ -30,8 +31,25 @@ export interface OtlpSinkOptions extends SinkOptions, ConnectionOptions, Resourc
 
 const KEYS = [...SINK_OPTIONS, ...CONNECTION_OPTIONS, "serviceName", "resource", "flatten", "maxQueueBytes", "spool"];
 const ADVICE = "Set OTEL_EXPORTER_OTLP_ENDPOINT to your collector's address, or OTEL_LOGS_EXPORTER=none to do without";
+/** Loki copies the resource into each record, and must stay within 4 MiB as it does. Axiom takes 10,000. */
+const BATCH_RECORDS = 2000;
 
-const batchVariable = (name: string): number | undefined => readVariable(`OTEL_BLRP_${name}`, parseCount, A_COUNT);
+/** What to set when nothing is listening. */
+export const adviceFor = ({ url }: ConnectionOptions): string =>
+  url === undefined ? ADVICE : "Check the url option, and that the collector is running";
+
+/** The bounds on the queue and its batches, from the option and the `OTEL_BLRP_*` variables. */
+export function queueLimits(
+  { maxQueueBytes }: OtlpSinkOptions,
+  batchRecords = BATCH_RECORDS,
+): Pick<DeliveryPlan<unknown>, "maxBytes" | "maxRecords" | "batchRecords" | "linger"> {
+  return {
+    maxBytes: checkPositive("maxQueueBytes", maxQueueBytes) ?? DEFAULT_QUEUE_BYTES,
+    maxRecords: positiveFromEnv("OTEL_BLRP_MAX_QUEUE_SIZE"),
+    batchRecords: positiveFromEnv("OTEL_BLRP_MAX_EXPORT_BATCH_SIZE") ?? batchRecords,
+    linger: wholeFromEnv("OTEL_BLRP_SCHEDULE_DELAY") ?? 250,
+  };
+}
 
 export function createOtlpSink(platform: Platform, options: OtlpSinkOptions): Sink {
   checkKeys("the options of otlpSink", options, KEYS);
@@ -42,21 +60,12 @@ export function createOtlpSink(platform: Platform, options: OtlpSinkOptions): Si
     flattens,
   );
   const connection = resolveConnection(options, codec.contentType, "logs");
-  const maxBytes = checkPositive("maxQueueBytes", options.maxQueueBytes) ?? DEFAULT_QUEUE_BYTES;
+  const limits = queueLimits(options);
   if (isExportTurnedOff(options.url !== undefined))
-    return defineSink("otlp", { ...options, level: "off" }, () => ({ write() {} }));
-  const transport = platform.transport(connection, options, "logs");
-  const route = {
-    codec,
-    connection,
-    transport,
-    spool: options.spool === undefined ? undefined : platform.spool(options.spool),
-    maxBytes,
-    maxRecords: batchVariable("MAX_QUEUE_SIZE") ?? Infinity,
-    batchBytes: transport.batchBytes ?? DEFAULT_BATCH_BYTES,
-    batchRecords: batchVariable("MAX_EXPORT_BATCH_SIZE") ?? Infinity,
-    intervalMs: wholeFromEnv("OTEL_BLRP_SCHEDULE_DELAY") ?? 250,
-    advice: options.url === undefined ? ADVICE : "Check the url option, and that the collector is running",
-  };
-  return defineSink("otlp", options, (counters) => new Courier(route, counters));
+    return directSink("otlp", { ...options, level: "off" }, () => ({ write() {} }));
+  return queuedSink("otlp", options, (engine) => {
+    const posting = postingPlan(platform.poster(connection, options, "logs"), readOtlpReceipt, adviceFor(options));
+    const spool = options.spool === undefined ? undefined : platform.spool(options.spool);
+    return engine({ ...limits, ...posting, encoder: codec, spool });
+  });
 }

@@ -1,7 +1,9 @@
-import type { Signal } from "@spanlog/core/internal";
-import type { ConnectionOptions } from "./connection.ts";
-import type { Spool } from "./delivery/batch.ts";
-import type { Connection, Transport } from "./delivery/transport.ts";
+import type { DeliveryPlan, RemoteTransport, Signal, Spool } from "@spanlog/core/internal";
+import type { ReceiptReader } from "./codec/receipt.ts";
+import type { ConnectionOptions } from "./transport/connection.ts";
+import { httpTransport } from "./transport/http.ts";
+import type { Connection, Poster } from "./transport/poster.ts";
+import { shownUrl } from "./transport/verdict.ts";
 
 /** Where records wait on disk. */
 export interface SpoolOptions {
@@ -13,10 +15,26 @@ export interface SpoolOptions {
 
 /** What the network sinks need of a runtime. Each export condition brings its own. */
 export interface Platform {
-  transport(connection: Connection, options: ConnectionOptions, signal?: Signal): Transport;
-  spool(options: SpoolOptions): Spool;
+  poster(connection: Connection, options: ConnectionOptions, signal?: Signal): Poster;
+  spool(options: SpoolOptions): Spool<Uint8Array>;
 }
 
-export const DEFAULT_QUEUE_BYTES = 32 * 1024 * 1024;
 /** Half of the smallest body limit that is common in proxies. */
-export const DEFAULT_BATCH_BYTES = 512 * 1024;
+const DEFAULT_BATCH_BYTES = 512 * 1024;
+const MAX_IN_FLIGHT = 8;
+
+/** The part of a delivery plan that every sink which posts has in common. */
+export function postingPlan(
+  poster: Poster,
+  readReceipt: ReceiptReader,
+  advice: string,
+): Pick<DeliveryPlan<Uint8Array>, "batchBytes" | "maxInFlight" | "tooSlow"> & {
+  transport: RemoteTransport<Uint8Array>;
+} {
+  return {
+    transport: httpTransport(poster, readReceipt, advice),
+    batchBytes: poster.batchBytes ?? DEFAULT_BATCH_BYTES,
+    maxInFlight: MAX_IN_FLIGHT,
+    tooSlow: `${shownUrl(poster.connection.url)} did not take them in time`,
+  };
+}

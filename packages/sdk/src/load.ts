@@ -7,13 +7,7 @@ type Importers = Record<string, () => Promise<unknown>>;
 export type Packages<T extends Importers> = { [Name in keyof T]: Awaited<ReturnType<T[Name]>> };
 
 /** The last SDK that runs on api 1.9. */
-const OLD_LINE = [
-  "sdk-logs@0.223",
-  "sdk-metrics@2",
-  "resources@2",
-  "otlp-transformer@0.223",
-  "exporter-logs-otlp-http@0.223",
-];
+const OLD_LINE = ["sdk-logs@0.223", "sdk-metrics@2", "resources@2", "otlp-transformer@0.223"];
 
 function explain(error: unknown): string {
   const reason = reasonOf(error).split("\n")[0];

@@ -8,13 +8,14 @@ import {
   checkList,
   checkObject,
   describeService,
-  exiting,
+  exitTimeoutMs,
   invalid,
   isLocked,
   isSdkDisabled,
   isSink,
   mayChange,
   setErrorHandler,
+  setExitTimeout,
   slot,
 } from "@spanlog/core/internal";
 import {
@@ -92,7 +93,6 @@ function createSinks(options: StartOptions, sinks: Sink[]): boolean {
   const exporting = otlp && exportSink(options, otlp, service);
   if (exporting) sinks.push(exporting);
   if (spanEvents) sinks.push(spanEventSink(forOwnRecords("spanEvents", spanEvents)));
-  // Made last, it is drained last, and so can say what became of the others' records.
   if (metrics) sinks.push(exportingMetricsSink(metrics, exporting && !hasOwnExporter ? otlp : undefined, service));
   return exporting !== undefined;
 }
@@ -118,7 +118,7 @@ function configurationOf(options: StartOptions): Configuration {
 function setUp(options: StartOptions): (() => void)[] {
   const exit = part("exit", options.exit);
   const extra = checkList("sinks", options.sinks, isSink, A_SINK);
-  const { exitTimeoutMs } = exiting;
+  const timeoutBefore = exitTimeoutMs();
   const undo = exit ? [installExitHooks(exit)] : [];
   const sinks: Sink[] = [];
   // Warnings about the environment come before `configure` has taken the handler.
@@ -132,7 +132,7 @@ function setUp(options: StartOptions): (() => void)[] {
     return exportsRecords ? [...undo, takeLogsApi()] : undo;
   } catch (error) {
     setErrorHandler(onError);
-    exiting.exitTimeoutMs = exitTimeoutMs;
+    setExitTimeout(timeoutBefore);
     for (const step of undo) step();
     for (const sink of sinks) Promise.resolve(sink.close?.()).catch(() => {});
     throw error;

@@ -75,7 +75,7 @@ class Senders {
   }
 
   private count(): void {
-    this.delivered = this.deliveredByClosed + this.sum(({ counters }) => counters.delivered);
+    this.delivered = this.deliveredByClosed + this.sum(({ stats }) => stats.delivered);
   }
 
   async close(): Promise<void> {

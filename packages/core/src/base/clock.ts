@@ -25,3 +25,11 @@ export function within(timeoutMs: number, work: Promise<unknown>): Promise<boole
     work.then(finish, finish);
   });
 }
+
+/** Blocks the thread without using the processor. */
+export function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
+/** A wait in which a process that has nothing else to do ends. */
+export const idle = (ms: number): Promise<void> => new Promise((resolve) => after(ms, resolve));

@@ -2,7 +2,9 @@
 interface HostProcess {
   readonly env?: Readonly<Record<string, string | undefined>>;
   readonly stderr?: { readonly isTTY?: boolean };
-  on?(event: "exit", listener: () => void): unknown;
+  on?(event: "exit" | "beforeExit", listener: () => void): unknown;
+  off?(event: "beforeExit", listener: () => void): unknown;
+  listeners?(event: "exit"): unknown[];
   getBuiltinModule?(name: string): unknown;
 }
 

@@ -5,6 +5,7 @@ import type { FlushOptions } from "../delivery/sink.ts";
 import { announce, setErrorHandler } from "../report.ts";
 import { idleRules } from "../values/idle-rules.ts";
 import { Policy } from "../values/policy.ts";
+import { becomeHost } from "./hosting.ts";
 import type { Configuration } from "./options.ts";
 import { CONFIGURATION_KEYS } from "./options.ts";
 import type { Settings } from "./routing.ts";
@@ -13,7 +14,11 @@ import { compile, currentSettings } from "./settings.ts";
 
 /** Flushes and closes a sink that has left the configuration. `flush` and `shutdown` wait for it. */
 export function retire(routed: RoutedSink, options: FlushOptions = {}): void {
-  const closing: Promise<void> = routed.close(options).then(() => void routing.closing.delete(closing));
+  const isWanted = (): boolean =>
+    [...currentSettings().sinks.values()].some(
+      ({ sink, managed }) => sink === routed.sink || managed === routed.managed,
+    );
+  const closing: Promise<void> = routed.close(options, isWanted).then(() => void routing.closing.delete(closing));
   routing.closing.add(closing);
 }
 
@@ -43,6 +48,7 @@ export function configure(options: Configuration): void {
   checkType("onError", given.onError, "function");
   const settings = compile(given);
   if (!isWhole) keepRoutes(previous, settings, options);
+  for (const [sink, { managed }] of settings.sinks) if (!previous.sinks.has(sink)) managed.reopen();
   flushStages();
   if (isWhole || "levels" in options) routing.runtimeLevels.clear();
   if ("level" in options) routing.runtimeLevels.delete("");
@@ -51,6 +57,7 @@ export function configure(options: Configuration): void {
   setPolicy(policy);
   setErrorHandler(given.onError);
   reroute();
+  becomeHost();
   if ("redact" in options) for (const warning of idleRules(policy)) announce(warning);
   const kept = [...settings.sinks.values()].map((routed) => routed.managed);
   for (const routed of previous.sinks.values()) if (!kept.includes(routed.managed)) retire(routed);

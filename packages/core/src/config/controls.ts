@@ -4,6 +4,7 @@ import type { Sink } from "../delivery/sink.ts";
 import { type Filter, stageOf } from "../filters/stage.ts";
 import { requireThreshold, type Threshold } from "../record/levels.ts";
 import { retire } from "./configure.ts";
+import { becomeHost } from "./hosting.ts";
 import { mayChange, type RouteNode, reroute, routing } from "./routing.ts";
 import { A_SINK, currentSettings, isSink, routedSinkFor } from "./settings.ts";
 
@@ -50,13 +51,17 @@ function nodeFor(options: RouteOptions): RouteNode {
   return node;
 }
 
-/** Adds a sink to the running configuration. */
+/** Adds a sink to the running configuration. One of spanlog's that was closed opens again. */
 export function addSink(sink: Sink, options: RouteOptions = {}): void {
   if (!isSink(sink)) invalid("the sink", sink, A_SINK);
   if (!mayChange("addSink")) return;
-  nodeFor(options).sinks.push(routedSinkFor(currentSettings().sinks, sink));
+  const node = nodeFor(options);
+  const routed = routedSinkFor(currentSettings().sinks, sink);
+  routed.managed.reopen();
+  node.sinks.push(routed);
   routing.closed = [];
   reroute();
+  becomeHost();
 }
 
 /** Takes a sink, given as itself or by its name in `stats()`, off every logger; then flushes and closes it. */

@@ -1,12 +1,12 @@
-import { within } from "../base/clock.ts";
 import { checkKeys, checkPositive } from "../base/options.ts";
 import { truncations } from "../current-policy.ts";
 import type { SinkStats } from "../delivery/counters.ts";
-import { DEFAULT_FLUSH_TIMEOUT_MS, type RoutedSink } from "../delivery/routed-sink.ts";
+import type { RoutedSink } from "../delivery/routed-sink.ts";
 import type { FlushOptions } from "../delivery/sink.ts";
 import { retire } from "./configure.ts";
-import { flushStages, mayChange, reroute, routing } from "./routing.ts";
-import { currentSettings } from "./settings.ts";
+import { findHost } from "./meeting.ts";
+import { flushConfigured, flushStages, mayChange, reroute, routing } from "./routing.ts";
+import { currentSettings, withoutSinks } from "./settings.ts";
 
 /** What `stats` returns. */
 export interface Stats {
@@ -26,24 +26,20 @@ function checkFlushOptions(options: FlushOptions): void {
  */
 export async function flush(options: FlushOptions = {}): Promise<void> {
   checkFlushOptions(options);
-  flushStages();
-  const closing = within(options.timeoutMs ?? DEFAULT_FLUSH_TIMEOUT_MS, Promise.all(routing.closing));
-  await Promise.all([closing, ...[...currentSettings().sinks.values()].map((routed) => routed.flush(options))]);
+  await Promise.all([flushConfigured(options), findHost()?.flush(options)]);
 }
 
 /**
- * Flushes and closes every sink, and reports each one's total of lost records. Later records go to standard error,
- * still redacted, until the next `configure`. While the configuration is locked it only flushes.
+ * Flushes and closes every sink, and reports each one's total of lost records. Levels, filters and redaction stay,
+ * and later records go to standard error until the next `configure`. While the configuration is locked it only flushes.
  */
 export async function shutdown(options: FlushOptions = {}): Promise<void> {
   checkFlushOptions(options);
   if (!mayChange("shutdown")) return flush(options);
   flushStages();
-  const { sinks, given } = currentSettings();
+  const { sinks } = currentSettings();
   if (routing.closed.length === 0) routing.closed = [...sinks.values()];
-  routing.settings = undefined;
-  const { redact, limits, onError } = given;
-  Object.assign(currentSettings().given, { redact, limits, onError });
+  routing.settings = withoutSinks(currentSettings());
   reroute();
   for (const routed of sinks.values()) retire(routed, options);
   await Promise.all(routing.closing);
@@ -56,5 +52,5 @@ export function countedSinks(): RoutedSink[] {
 
 /** Each sink's account at this moment. After `shutdown` it gives the final accounts. */
 export function stats(): Stats {
-  return { sinks: countedSinks().map((routed) => routed.stats), truncated: truncations() };
+  return { sinks: countedSinks().map((routed) => routed.managed.stats), truncated: truncations() };
 }

@@ -2,8 +2,11 @@ import type { Context } from "@opentelemetry/api";
 import { inSubtree, lineage, matchesGlob } from "../base/glob.ts";
 import type { RoutedSink } from "../delivery/routed-sink.ts";
 import { chain, type Next, type Stage } from "../filters/stage.ts";
+import { recordOf } from "../record/entry.ts";
 import { INFO, OFF } from "../record/levels.ts";
-import { fileLevels, routing, type Settings } from "./routing.ts";
+import { redactAgain } from "../record/revise.ts";
+import { findHost, type Host, meetCopies } from "./meeting.ts";
+import { fileLevels, reroute, routing, type Settings } from "./routing.ts";
 import { currentSettings } from "./settings.ts";
 
 /** The threshold of a logger: that of the nearest of itself and its ancestors to have a rule. */
@@ -40,7 +43,11 @@ function fanOut(sinks: readonly RoutedSink[]): Next {
     const bit = 1 << entry.level.severity;
     for (let index = 0; index < sinks.length; index++) {
       const routed = sinks[index] as RoutedSink;
-      if (routed.mask & bit) routed.send(entry);
+      try {
+        if (routed.mask & bit) routed.send(entry);
+      } catch {
+        routed.managed.counters.missed++;
+      }
     }
   };
 }
@@ -58,6 +65,9 @@ export class Route {
   sinks: readonly RoutedSink[] = [];
   send: Next = () => {};
   private reaching: readonly Stage[] = [];
+  private host: Host | undefined;
+  /** The way on from each stage that can hold records back, and from the level check. */
+  private onward = new Map<Stage | undefined, Next>();
   private generation = -1;
 
   constructor(name: string) {
@@ -72,22 +82,56 @@ export class Route {
 
   /** Whether a stage wants this record although it is below the threshold. */
   isWanted(severity: number, context: Context): boolean {
+    if (this.host) return this.host.wants(this.name, severity, context);
     return this.reaching.some(({ reach }) => reach && severity >= reach.severity && reach.wants(context));
   }
 
+  /** Like `chain`, except that what a stage passes on after a change of configuration goes by the new one. */
+  private link(stages: readonly Stage[], last: Next): Next {
+    const { generation } = routing;
+    const { redact } = currentSettings().given;
+    return stages.reduceRight<Next>((next, stage) => {
+      if (!stage.reach && !stage.flush) return chain([stage], next);
+      this.onward.set(stage, next);
+      return chain([stage], (entry) => {
+        if (generation === routing.generation) return next(entry);
+        if (!this.mayLog(OFF - 1)) return;
+        const onward = this.onward.get(stage) ?? this.onward.get(undefined);
+        onward?.(redact === currentSettings().given.redact ? entry : redactAgain(entry));
+      });
+    }, last);
+  }
+
+  private follow(host: Host): void {
+    this.floor = host.floor(this.name);
+    this.sinks = [];
+    this.threshold = this.sourceFloor = this.sourceAttributesFloor = OFF;
+    this.send = (entry) => host.log(recordOf(entry), entry.context);
+  }
+
   private refresh(): void {
+    meetCopies(reroute);
+    this.host = findHost();
+    if (this.host) this.follow(this.host);
+    else this.build();
+    this.generation = routing.generation;
+  }
+
+  private build(): void {
     const settings = currentSettings();
     const { sinks, stages } = inherit(settings, this.name);
     const level = isSwitchedOn(this.name) ? effectiveLevel(this.name) : OFF;
     const taken = sinks.reduce((mask, routed) => mask | routed.mask, 1 << OFF);
     const ordinary = stages.filter((stage) => !stage.reach);
-    const rest = chain(ordinary, fanOut(sinks));
+    this.onward = new Map();
+    const rest = this.link(ordinary, fanOut(sinks));
+    this.onward.set(undefined, rest);
     // Stages that reach below the level go first, so that what they release passes through all the others.
     this.reaching = stages.filter((stage) => stage.reach);
     this.send =
       this.reaching.length === 0
         ? rest
-        : chain(this.reaching, (entry) => entry.status === "below-level" || rest(entry));
+        : this.link(this.reaching, (entry) => entry.status === "below-level" || rest(entry));
     // A filter may raise a record's level, so the sinks' levels can spare the work only where there is none.
     this.threshold = ordinary.length > 0 ? level : Math.max(level, 31 - Math.clz32(taken & -taken));
     this.floor =
@@ -96,6 +140,5 @@ export class Route {
     this.sourceAttributesFloor = settings.source;
     this.sourceFloor = users.some((user) => user.needsSource) ? 0 : settings.source;
     this.sinks = sinks;
-    this.generation = routing.generation;
   }
 }

@@ -1,10 +1,13 @@
 // The configuration in force, with all that was changed at run time.
 
+import { within } from "../base/clock.ts";
 import { slot } from "../base/registry.ts";
 import type { RoutedSink } from "../delivery/routed-sink.ts";
 import type { Sink } from "../delivery/sink.ts";
+import { DEFAULT_FLUSH_TIMEOUT_MS, type FlushOptions } from "../delivery/sink.ts";
 import type { Stage } from "../filters/stage.ts";
 import { report } from "../report.ts";
+import { tellGuests } from "./meeting.ts";
 import type { Configuration } from "./options.ts";
 
 /** What one logger name adds to its ancestors. */
@@ -47,6 +50,7 @@ export const routing = /* @__PURE__ */ slot("routing", () => ({
 /** Has every route worked out again. */
 export function reroute(): void {
   routing.generation++;
+  tellGuests();
 }
 
 /** A number that changes whenever the configuration does. */
@@ -91,4 +95,11 @@ export function flushStages(): void {
   for (const routed of routing.settings?.sinks.values() ?? []) {
     for (const stage of routed.stages) stage.flush?.();
   }
+}
+
+/** Flushes the filters, the configured sinks and those that are closing. */
+export async function flushConfigured(options: FlushOptions): Promise<void> {
+  flushStages();
+  const closing = within(options.timeoutMs ?? DEFAULT_FLUSH_TIMEOUT_MS, Promise.all(routing.closing));
+  await Promise.all([closing, ...[...(routing.settings?.sinks.values() ?? [])].map((routed) => routed.flush(options))]);
 }

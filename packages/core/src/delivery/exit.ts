@@ -1,55 +1,155 @@
-import { monotonicNow } from "../base/clock.ts";
+// The delivery at exit. There is no event loop then, so the sinks take turns at steps that do not wait.
+
+import { monotonicNow, sleepSync } from "../base/clock.ts";
 import { hostProcess } from "../base/host.ts";
 import { slot } from "../base/registry.ts";
-import { isDue, reasonOf, report } from "../report.ts";
-import type { SinkCounters } from "./counters.ts";
+import { announce, reasonOf, report } from "../report.ts";
+import type { Loss, SinkCounters } from "./counters.ts";
+import type { SinkWriter } from "./writer.ts";
 
-interface Drainable {
+/** What the exit needs of a sink. */
+export interface Drainable {
   readonly counters: SinkCounters;
-  readonly writer: { drain?(timeoutMs: number): void; readonly isRemote?: boolean };
+  readonly writer: SinkWriter;
 }
 
-/** Every sink gets this long, even if one before it used up the deadline. */
-const GRACE_MS = 500;
+/** The share of the time by which a sink starts, if others are still at work. */
+const LATEST_START = { blocks: 0.1, last: 0.75 };
+/** The share that the first delivery may use when later `exit` listeners may still log. */
+const SHARE_BEFORE_LISTENERS = 0.9;
+const SAME_ENDING_MS = 100;
+const LONGEST_SLEEP_MS = 5;
+/** An `exit` listener that logs in a loop must not print a new total for each record. */
+const MAX_LATE_TOTALS = 10;
 
 export const exiting = /* @__PURE__ */ slot("exit", () => ({
-  drainable: new Set<Drainable>(),
-  exitTimeoutMs: 5000,
-  exitDeadline: undefined as number | undefined,
-  exitListener: undefined as (() => void) | undefined,
-  beforeDrain: (): Drainable[] => [],
+  timeoutMs: 5000,
+  /** When the last delivery must end, on the monotonic clock; undefined until the process is exiting. */
+  deadline: undefined as number | undefined,
+  listener: undefined as (() => void) | undefined,
+  /** The open sinks that hold records. */
+  sinks: new Set<Drainable>(),
+  /** Those that could not deliver everything, and are not waited for again. */
+  failed: new WeakSet<Drainable>(),
+  lateTotals: 0,
+  /** Passes on what waits outside the sinks, and gives the sinks that are configured. */
+  prepare: (): Drainable[] => [],
+  /** Flushes the sinks that need an event loop, when it has run dry. */
+  onIdle: (): void => {},
+  idleListener: (): void => exiting.onIdle(),
+  idleWatchers: new Set<object>(),
+  /** The last such flush. If the process then ends, its deadline counts from there. */
+  idleFlush: { began: 0, ended: -Infinity },
 }));
 
-/** Has the destination drained when the process exits. An `exit` listener changes nothing about how it exits. */
-export function drainAtExit(managed: Drainable): void {
-  exiting.drainable.add(managed);
-  if (exiting.exitListener) return;
-  exiting.exitListener = () => drainAll();
-  hostProcess?.on?.("exit", exiting.exitListener);
+/** The longest that the last delivery may hold up the process. */
+export const exitTimeoutMs = (): number => exiting.timeoutMs;
+
+export function setExitTimeout(timeoutMs: number): void {
+  exiting.timeoutMs = timeoutMs;
 }
 
-/** Delivers what one destination holds, blocking until the exit deadline at most. */
-export function drainNow({ counters, writer }: Drainable): void {
-  const remainingMs = (exiting.exitDeadline ?? 0) - monotonicNow();
-  counters.isEnding = true;
+/** Has the sink drained when the process exits. An `exit` listener changes nothing about how it exits. */
+export function drainAtExit(sink: Drainable): void {
+  exiting.sinks.add(sink);
+  if (!sink.writer.drain) watchForIdle(sink, true);
+  if (exiting.listener) return;
+  exiting.listener = onExit;
+  hostProcess?.on?.("exit", onExit);
+}
+
+/** Has `exiting.onIdle` run whenever the event loop runs dry, for as long as anyone wants that. */
+export function watchForIdle(owner: object, isWanted: boolean): void {
+  const { idleWatchers, idleListener } = exiting;
+  if (isWanted && idleWatchers.size === 0) hostProcess?.on?.("beforeExit", idleListener);
+  idleWatchers[isWanted ? "add" : "delete"](owner);
+  if (idleWatchers.size === 0) hostProcess?.off?.("beforeExit", idleListener);
+}
+
+function attempt<T>({ counters }: Drainable, step: () => T): T | undefined {
   try {
-    // The grace periods are bounded too, or an exit handler that logs in a loop would add one a record.
-    writer.drain?.(remainingMs > -4 * GRACE_MS ? Math.max(remainingMs, GRACE_MS) : 0);
+    return step();
   } catch (error) {
     report("drain", `sink "${counters.name}" failed in its last delivery: ${reasonOf(error)}`, error);
+    return undefined;
   }
-  counters.isEnding = false;
-  if (counters.hasNewLosses && isDue(`exit ${counters.name}`, 1000)) counters.summarise();
 }
 
-/** The last delivery, for a process that is about to end. Records logged after it are delivered one by one. */
-export function drainAll(timeoutMs: number = exiting.exitTimeoutMs): void {
-  const configured = exiting.beforeDrain();
-  const isFirst = exiting.exitDeadline === undefined;
-  exiting.exitDeadline ??= monotonicNow() + timeoutMs;
-  const all = [...new Set([...exiting.drainable, ...configured])];
-  for (const managed of all) if (!managed.writer.isRemote) drainNow(managed);
-  // A slow reader of standard output must not use up the collector's time.
-  if (isFirst) exiting.exitDeadline = monotonicNow() + timeoutMs;
-  for (const managed of all) if (managed.writer.isRemote) drainNow(managed);
+/** Steps all the sinks in turn until the deadline, and passes each to `finish` as soon as it is through. */
+function drain(sinks: readonly Drainable[], deadline: number, finish: (sink: Drainable) => void): void {
+  const began = monotonicNow();
+  const startOf = ({ writer: { exitTurn } }: Drainable): number =>
+    began + (exitTurn ? LATEST_START[exitTurn] * Math.max(0, deadline - began) : 0);
+  const readyAt = new Map(sinks.toSorted((a, b) => startOf(a) - startOf(b)).map((sink) => [sink, startOf(sink)]));
+  for (const { counters } of sinks) counters.isEnding = true;
+  for (let sleepMs = 0; readyAt.size > 0; sleepMs = Math.min(2 * sleepMs + 0.1, LONGEST_SLEEP_MS)) {
+    if (sleepMs > 0) sleepSync(sleepMs);
+    for (const [sink, time] of readyAt) {
+      const now = monotonicNow();
+      const isOver = now >= deadline;
+      if (!isOver && time > Math.max(now, Math.min(...readyAt.values()))) continue;
+      const { delivered } = sink.counters;
+      const window = { deadline, shareMs: (deadline - now) / readyAt.size, isOver };
+      if (attempt(sink, () => sink.writer.drain?.(window)) !== false || isOver) {
+        readyAt.delete(sink);
+        attempt(sink, () => finish(sink));
+        sink.counters.isEnding = false;
+      } else if (sink.writer.exitTurn === "blocks") {
+        // It sits out for as long as it has just held up the others.
+        readyAt.set(sink, 2 * monotonicNow() - now);
+      }
+      if (sink.counters.delivered > delivered) sleepMs = 0;
+    }
+  }
+}
+
+/** Counts all that a sink still holds, and cannot leave to a later run, as dropped. */
+export function giveUp({ counters, writer }: Drainable, reason: string): void {
+  const loss = writer.strand?.();
+  writer.discard?.();
+  if (loss) counters.drop(reason, loss.count, loss.explanation);
+}
+
+function endForGood(sink: Drainable): void {
+  if (sink.writer.queued?.()) exiting.failed.add(sink);
+  giveUp(sink, "exit");
+}
+
+const allSinks = (): Drainable[] => [...new Set([...exiting.prepare(), ...exiting.sinks])];
+
+function onExit(): void {
+  const sinks = allSinks();
+  const now = monotonicNow();
+  const began = now - exiting.idleFlush.ended < SAME_ENDING_MS ? exiting.idleFlush.began : now;
+  const share = hostProcess?.listeners?.("exit").at(-1) === onExit ? 1 : SHARE_BEFORE_LISTENERS;
+  drain(sinks, began + share * exiting.timeoutMs, endForGood);
+  exiting.deadline = began + exiting.timeoutMs;
+  for (const { counters } of sinks) counters.summarise();
+}
+
+/** Delivers a record that an `exit` listener has logged after the last delivery, in what is left of the time. */
+export function drainLate(sink: Drainable): void {
+  if (sink.counters.isEnding || !sink.writer.queued?.()) return;
+  drain([sink], exiting.failed.has(sink) ? 0 : (exiting.deadline ?? 0), endForGood);
+  if (sink.counters.hasNewLosses && exiting.lateTotals++ < MAX_LATE_TOTALS) sink.counters.summarise();
+}
+
+/**
+ * Delivers until `deadline`, says what is lost, and calls `end`, which should end the process. Nothing is discarded:
+ * if `end` returns, the sinks go on with their queues.
+ */
+export function drainAndEnd(deadline: number, end: () => void): void {
+  const sinks = allSinks();
+  const doomed = new Map<Drainable, Loss | undefined>();
+  drain(sinks, deadline, (sink) => doomed.set(sink, sink.writer.strand?.()));
+  for (const [{ counters }, loss] of doomed) counters.summarise(loss);
+  try {
+    end();
+  } finally {
+    for (const sink of sinks) attempt(sink, () => sink.writer.resume?.());
+    for (const [{ counters }, loss] of doomed) {
+      if (loss?.count)
+        announce(`sink "${counters.name}" keeps those records after all, for as long as the process lives`);
+    }
+  }
 }

@@ -1,138 +1,133 @@
 import { checkType } from "../base/options.ts";
-import { privateKey } from "../base/registry.ts";
-import { type Entry, recordOf } from "../record/entry.ts";
+import { privateKey, slot } from "../base/registry.ts";
+import { hasStack } from "../base/stack.ts";
+import type { Entry } from "../record/entry.ts";
+import type { LogRecord } from "../record/record.ts";
 import { entryOf } from "../record/revise.ts";
 import { reasonOf } from "../report.ts";
-import { SinkCounters } from "./counters.ts";
-import { drainAtExit, drainNow, exiting } from "./exit.ts";
+import { SinkCounters, type SinkStats } from "./counters.ts";
+import { drainAtExit, drainLate, exiting, giveUp, watchForIdle } from "./exit.ts";
 import type { FlushOptions, Sink, SinkOptions } from "./sink.ts";
+import type { SinkWriter } from "./writer.ts";
 
-/** What one of spanlog's own sinks implements. */
-export interface SinkWriter {
-  /**
-   * Takes an entry that the counters has already counted as accepted. A throw counts it as dropped, so throw only
-   * before queueing it. Without `queued`, returning counts it as delivered.
-   */
-  write(entry: Entry): void;
-  /** Records held now. An output that has this counts its own deliveries and drops in the counters. */
-  queued?(): number;
-  queuedBytes?(): number;
-  flush?(options: FlushOptions): unknown;
-  /** Called after a flush. Frees everything, and counts what it still holds as dropped for `shutdown`. */
-  close?(): unknown;
-  /**
-   * Delivers synchronously, within `timeoutMs`, because the process is ending; counts the rest as dropped for `exit`.
-   * It is called again for each record that a later exit handler logs.
-   */
-  drain?(timeoutMs: number): void;
-  /** Its drain may wait for the network, so local outputs go first. */
-  readonly isRemote?: boolean;
-  /** It also takes the records that sampling left out. */
-  readonly countsVolume?: boolean;
-  /** It wants `entry.source` on every record. */
-  readonly needsSource?: boolean;
-}
-
-/** An output with its account. */
+/** A sink's writer with its account. No fault of the writer's gets past it. */
 export class ManagedSink {
   readonly counters: SinkCounters;
-  readonly writer: SinkWriter;
-  /** The output only keeps the account for a sink that a user wrote. */
-  readonly isAdapted: boolean;
+  writer: SinkWriter;
   isClosed = false;
+  /** For a user's sink that passes its records on: the sinks of spanlog's that it wraps, whose accounts are its own. */
+  readonly wrapped = new Set<ManagedSink>();
+  private readonly create: (sink: ManagedSink) => SinkWriter;
   private isWriting = false;
 
-  constructor(name: string, create: (counters: SinkCounters) => SinkWriter, isAdapted = false) {
-    this.isAdapted = isAdapted;
+  constructor(name: string, create: (sink: ManagedSink) => SinkWriter) {
     this.counters = new SinkCounters(name);
-    this.writer = create(this.counters);
-    if (this.writer.drain) drainAtExit(this);
+    this.create = create;
+    this.writer = create(this);
+    if (this.writer.strand || this.writer.drain) drainAtExit(this);
   }
 
-  /** Never throws. */
+  /** Throws only at the stack's limit, and has then counted nothing. */
   accept(entry: Entry): void {
-    const { counters, writer } = this;
-    counters.accepted++;
-    if (this.isClosed || this.isWriting) {
-      if (this.isClosed) counters.drop("closed", 1, "it was used after it had been closed");
-      else counters.drop("reentrant", 1, "it logged while writing a record, which would never end");
-      return;
-    }
-    this.isWriting = true;
-    try {
-      writer.write(entry);
-      if (!writer.queued) counters.delivered++;
-    } catch (error) {
-      counters.drop("error", 1, reasonOf(error), error);
-    }
-    this.isWriting = false;
-    if (exiting.exitDeadline !== undefined) drainNow(this);
+    const { counters } = this;
+    if (counters.missed > 0) counters.settle();
+    if (this.isClosed) counters.turnAway("closed", 1, "it was used after it had been closed");
+    else if (this.isWriting)
+      counters.turnAway("reentrant", 1, "it logged while writing a record, which would never end");
+    else this.write(entry);
+    if (exiting.deadline !== undefined && !this.isWriting && hasStack()) drainLate(this);
+  }
+
+  get stats(): SinkStats {
+    const all = [this, ...this.wrapped];
+    for (const { counters } of all) counters.settle();
+    const sum = (read: (sink: ManagedSink) => number): number => all.reduce((total, sink) => total + read(sink), 0);
+    const reasons = all.flatMap(({ counters }) => Object.keys(counters.dropped));
+    return {
+      name: this.counters.name,
+      accepted: sum(({ counters }) => counters.accepted),
+      delivered: sum(({ counters }) => counters.delivered),
+      queued: sum(({ writer }) => writer.queued?.() ?? 0),
+      dropped: Object.fromEntries(reasons.map((why) => [why, sum(({ counters }) => counters.dropped[why] ?? 0)])),
+    };
+  }
+
+  /** Makes a sink that was closed work again, with its account carried on. */
+  reopen(): void {
+    for (const inner of this.wrapped) inner.reopen();
+    if (!this.isClosed) return;
+    const leftInSpool = this.writer.strand ? (this.writer.queued?.() ?? 0) : 0;
+    this.writer = this.create(this);
+    // They are counted again when the spool hands them back.
+    this.counters.accepted -= leftInSpool;
+    this.isClosed = this.counters.isEnding = false;
+    if (this.writer.strand || this.writer.drain) drainAtExit(this);
   }
 
   async close(): Promise<void> {
     if (this.isClosed) return;
-    this.isClosed = this.counters.isEnding = true;
+    const { counters, writer } = this;
+    this.isClosed = counters.isEnding = true;
+    exiting.sinks.delete(this);
+    watchForIdle(this, false);
     try {
-      await this.writer.close?.();
+      giveUp(this, "shutdown");
+      counters.summarise();
     } finally {
-      exiting.drainable.delete(this);
-      this.counters.isEnding = false;
-      this.counters.summarise();
+      counters.isEnding = false;
+      await writer.close?.();
+    }
+  }
+
+  private write(entry: Entry): void {
+    const { counters } = this;
+    counters.accepted++;
+    this.isWriting = true;
+    try {
+      const written = this.writer.write(entry);
+      if (written === undefined) counters.delivered++;
+      else if (written === "skipped") counters.accepted--;
+      else if (written !== "queued") counters.drop(written.reason, 1, written.explanation);
+    } catch (error) {
+      counters.accepted--;
+      counters.turnAway("error", 1, reasonOf(error), error);
+    } finally {
+      this.isWriting = false;
     }
   }
 }
 
-// Kept on `write`, so that a copy of the sink keeps the fast path and a copy with another `write` does not.
+// Kept on each method, so that a copy of the sink keeps the fast path, and one with another `write` is known to wrap it.
 const MANAGED: unique symbol = /* @__PURE__ */ privateKey("sink") as never;
 
-/** Makes a public sink of an output. The caller checks its own options' keys, `SINK_OPTIONS` among them. */
+/** The sink of spanlog's own that a method belongs to. */
+export const ownerOf = (method: unknown): ManagedSink | undefined =>
+  (method as { [MANAGED]?: ManagedSink } | undefined)?.[MANAGED];
+
+/** The user's sink whose `write` is running. */
+export const writing = /* @__PURE__ */ slot("writing", () => ({ wrapper: undefined as ManagedSink | undefined }));
+
+/** Makes a public sink of a writer. `create` runs again if the sink is configured again after it was closed. */
 export function defineSink(
   defaultName: string,
   options: SinkOptions,
   create: (counters: SinkCounters) => SinkWriter,
 ): Sink {
   const name = checkType("name", options.name, "string") ?? defaultName;
-  const managed = new ManagedSink(name, create);
-  const write: Sink["write"] = (record) => managed.accept(entryOf(record));
+  const managed = new ManagedSink(name, ({ counters }) => create(counters));
+  const own = <Method extends object>(method: Method): Method => Object.assign(method, { [MANAGED]: managed });
   return {
     name,
     level: options.level,
     filters: options.filters,
-    write: Object.assign(write, { [MANAGED]: managed }),
-    flush: async (flushOptions = {}) => void (await managed.writer.flush?.(flushOptions)),
-    close: () => managed.close(),
+    write: own((record: LogRecord) => {
+      writing.wrapper?.wrapped.add(managed);
+      managed.accept(entryOf(record));
+    }),
+    flush: own(async (flushOptions: FlushOptions = {}) => void (await managed.writer.flush?.(flushOptions))),
+    close: own(() => managed.close()),
   };
 }
 
-/** Promises are the sink's own memory, but one that never settles must not collect them for ever. */
-const MAX_PENDING_WRITES = 100_000;
-
-/** Keeps the account for a sink that a user wrote. */
-function adapt(sink: Sink, counters: SinkCounters): SinkWriter {
-  const pending = new Set<Promise<void>>();
-  const abandon = (reason: string): void => {
-    counters.drop(reason, pending.size, "its writes had not finished");
-    pending.clear();
-  };
-  return {
-    write(entry) {
-      if (pending.size >= MAX_PENDING_WRITES) return counters.drop("queue_full", 1, "its writes are not finishing");
-      const result = sink.write(recordOf(entry)) as PromiseLike<unknown> | undefined;
-      if (typeof result?.then !== "function") return void counters.delivered++;
-      const settled: Promise<void> = Promise.resolve(result).then(
-        () => void (pending.delete(settled) && counters.delivered++),
-        (error) => void (pending.delete(settled) && counters.drop("error", 1, reasonOf(error), error)),
-      );
-      pending.add(settled);
-    },
-    queued: () => pending.size,
-    flush: () => Promise.all(pending),
-    drain: () => abandon("exit"),
-    close: () => abandon("shutdown"),
-  };
-}
-
-export function managedSinkOf(sink: Sink): ManagedSink {
-  const own = (sink.write as { [MANAGED]?: ManagedSink })[MANAGED];
-  return own ?? new ManagedSink(sink.name ?? "sink", (counters) => adapt(sink, counters), true);
-}
+/** A sink that is done with each record when its `write` returns. The caller checks its options' keys. */
+export const directSink: (defaultName: string, options: SinkOptions, create: () => SinkWriter) => Sink = defineSink;

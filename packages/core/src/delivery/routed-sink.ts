@@ -3,11 +3,10 @@ import { invalid } from "../base/options.ts";
 import { chain, checkFilters, type Next, type Stage, stageOf } from "../filters/stage.ts";
 import { severityMask } from "../record/levels.ts";
 import { reasonOf, report } from "../report.ts";
-import type { SinkStats } from "./counters.ts";
-import { type ManagedSink, managedSinkOf } from "./managed-sink.ts";
+import { type ManagedSink, ownerOf } from "./managed-sink.ts";
 import type { FlushOptions, Sink } from "./sink.ts";
-
-export const DEFAULT_FLUSH_TIMEOUT_MS = 5000;
+import { DEFAULT_FLUSH_TIMEOUT_MS } from "./sink.ts";
+import { managedSinkOf } from "./user-sink.ts";
 
 /** A sink in the configuration: its level and filters applied, its faults contained. */
 export class RoutedSink {
@@ -17,6 +16,8 @@ export class RoutedSink {
   /** One bit for each severity that the sink takes. */
   readonly mask: number;
   readonly send: Next;
+  /** A user wrote it, so its own methods and its writer are two things. */
+  readonly isAdapted: boolean;
 
   constructor(sink: Sink) {
     const label = `sink "${sink.name ?? "sink"}"`;
@@ -28,31 +29,28 @@ export class RoutedSink {
     }
     const managed = managedSinkOf(sink);
     this.managed = managed;
+    this.isAdapted = ownerOf(sink.write) === undefined;
     this.send = chain(this.stages, (entry) => {
       if (entry.status !== "sampled-out" || managed.writer.countsVolume) managed.accept(entry);
     });
   }
 
-  get stats(): SinkStats {
-    const { counters, writer } = this.managed;
-    const { name, accepted, delivered, dropped } = counters;
-    return { name, accepted, delivered, queued: writer.queued?.() ?? 0, dropped: { ...dropped } };
-  }
-
   /** Never rejects, and never takes longer than the time-out. */
   async flush(options: FlushOptions): Promise<void> {
-    const { writer, isAdapted } = this.managed;
+    const { writer } = this.managed;
     const flushing = async (): Promise<void> => {
-      await Promise.all([this.sink.flush?.(options), isAdapted && writer.flush?.(options)]);
+      await Promise.all([this.sink.flush?.(options), this.isAdapted && writer.flush?.(options)]);
     };
     await this.attempt("flush", options, flushing);
   }
 
-  async close(options: FlushOptions): Promise<void> {
+  /** Flushes and closes it, unless `isWanted` says by then that it has been configured again. */
+  async close(options: FlushOptions, isWanted: () => boolean): Promise<void> {
     for (const stage of this.stages) stage.flush?.();
     await this.flush(options);
-    await this.attempt("close", options, async () => this.sink.close?.());
-    await this.attempt("close", options, () => this.managed.close());
+    if (!isWanted()) await this.attempt("close", options, async () => this.sink.close?.());
+    // A user's sink that comes back gets a new account.
+    if (this.isAdapted || !isWanted()) await this.attempt("close", options, () => this.managed.close());
   }
 
   private async attempt(action: string, options: FlushOptions, work: () => Promise<unknown>): Promise<void> {
@@ -65,6 +63,6 @@ export class RoutedSink {
       work().catch((error) => fail(reasonOf(error), error)),
     );
     // spanlog's own sinks explain their delays themselves.
-    if (!finished && this.managed.isAdapted) fail(`it took more than ${timeoutMs} ms`);
+    if (!finished && this.isAdapted) fail(`it took more than ${timeoutMs} ms`);
   }
 }

@@ -32,3 +32,5 @@ export interface Sink extends SinkOptions {
 }
 
 export const SINK_OPTIONS: readonly string[] = ["name", "level", "filters"];
+
+export const DEFAULT_FLUSH_TIMEOUT_MS = 5000;

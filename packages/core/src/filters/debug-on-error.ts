@@ -1,10 +1,11 @@
-import { ROOT_CONTEXT } from "@opentelemetry/api";
 import { after, type Cancel } from "../base/clock.ts";
 import { checkKeys, checkPositive } from "../base/options.ts";
+import { type Detached, detach } from "../record/detach.ts";
 import type { Entry } from "../record/entry.ts";
 import { requireThreshold, type Threshold } from "../record/levels.ts";
 import { idsOf } from "../record/trace-ids.ts";
 import { report } from "../report.ts";
+import { ownCopy } from "../values/text.ts";
 import { withCount } from "./annotate.ts";
 import { defineFilter, type Filter, type Next } from "./stage.ts";
 
@@ -23,18 +24,15 @@ export interface DebugOnErrorOptions {
 }
 
 interface HeldTrace {
-  readonly held: { readonly entry: Entry; readonly next: Next }[];
+  readonly held: (Detached & { readonly next: Next })[];
   /** How many records the bounds pushed out. */
   discarded: number;
   hasFailed: boolean;
   lastTime: number;
 }
 
-/** Roughly what the objects around a record's data take, and what a trace takes with nothing held. */
-const ENTRY_OVERHEAD = 512;
+/** Roughly what a trace takes with nothing held. */
 const TRACE_OVERHEAD = 256;
-
-const weightOf = (entry: Entry): number => entry.size + ENTRY_OVERHEAD;
 
 /** The held records of all traces, within their bounds. */
 class Hold {
@@ -58,9 +56,9 @@ class Hold {
       next({ ...entry, status: "released" });
       return;
     }
-    // The context would keep the span, and all that the request put beside it, in memory.
-    trace.held.push({ entry: { ...entry, context: ROOT_CONTEXT, status: "released" }, next });
-    this.bytes += weightOf(entry);
+    const detached = detach({ ...entry, status: "released" });
+    trace.held.push({ ...detached, next });
+    this.bytes += detached.bytes;
     if (trace.held.length > this.maxRecords) this.discardOldest(trace);
     this.makeRoom(trace);
   }
@@ -69,8 +67,8 @@ class Hold {
     const trace = this.touch(traceId, time);
     trace.hasFailed = true;
     while (trace.held[0] && time - trace.held[0].entry.time > this.maxAgeMs) this.discardOldest(trace);
-    for (const { entry, next } of trace.held.splice(0)) {
-      this.bytes -= weightOf(entry);
+    for (const { entry, bytes, next } of trace.held.splice(0)) {
+      this.bytes -= bytes;
       next(trace.discarded > 0 ? withCount(entry, "spanlog.discarded_before", trace.discarded) : entry);
       trace.discarded = 0;
     }
@@ -80,7 +78,7 @@ class Hold {
   private touch(traceId: string, time: number): HeldTrace {
     const trace = this.traces.get(traceId) ?? { held: [], discarded: 0, hasFailed: false, lastTime: time };
     if (!this.traces.delete(traceId)) this.bytes += TRACE_OVERHEAD;
-    this.traces.set(traceId, trace);
+    this.traces.set(ownCopy(traceId), trace);
     trace.lastTime = time;
     this.cancelSweep ??= after(this.maxAgeMs, () => this.sweep());
     return trace;
@@ -88,7 +86,7 @@ class Hold {
 
   private discardOldest(trace: HeldTrace): void {
     const oldest = trace.held.shift();
-    if (oldest) this.bytes -= weightOf(oldest.entry);
+    if (oldest) this.bytes -= oldest.bytes;
     trace.discarded++;
   }
 

@@ -1,9 +1,11 @@
 import { after, type Cancel } from "../base/clock.ts";
 import { checkKeys, checkPositive, checkType, invalid } from "../base/options.ts";
+import { detach } from "../record/detach.ts";
 import { type Entry, recordOf } from "../record/entry.ts";
 import type { LogRecord } from "../record/record.ts";
 import { reasonOf, report } from "../report.ts";
 import { valueText } from "../values/json-value.ts";
+import { ownCopy } from "../values/text.ts";
 import { withCount } from "./annotate.ts";
 import { defineFilter, type Filter, type Next } from "./stage.ts";
 
@@ -63,7 +65,7 @@ function throttle(limit: number, options: CollapseOptions, defaultKey: (record: 
       end(oldestKey, oldest);
     }
     const window = { endsAt: time + windowMs, passed: 0, heldBack: 0 };
-    windows.set(key, window);
+    windows.set(ownCopy(key), window);
     keyCharacters += key.length;
     return window;
   }
@@ -84,7 +86,8 @@ function throttle(limit: number, options: CollapseOptions, defaultKey: (record: 
       const window = key === undefined ? undefined : windowFor(key, entry.time);
       if (!window || window.passed++ < limit) return next(entry);
       window.heldBack++;
-      window.last = { entry, next };
+      // Its context stays, for the span's events, and is let go within the window.
+      window.last = { entry: { ...detach(entry).entry, context: entry.context }, next };
       window.cancel ??= after(window.endsAt - entry.time, () => tell(window));
     },
     flush: () => windows.forEach(tell),

@@ -1,8 +1,11 @@
 import type { Context } from "@opentelemetry/api";
 import { slot } from "../base/registry.ts";
+import { requireStack } from "../base/stack.ts";
 import type { Route } from "../config/route.ts";
 import { countTruncation, currentPolicy } from "../current-policy.ts";
+import type { RoutedSink } from "../delivery/routed-sink.ts";
 import type { Bindings } from "../record/bindings.ts";
+import { activeContext, ambientOf } from "../record/context.ts";
 import type { Entry } from "../record/entry.ts";
 import { ERROR, type Level } from "../record/levels.ts";
 import { nanosAfter } from "../record/rising-time.ts";
@@ -15,7 +18,6 @@ import { valueText } from "../values/json-value.ts";
 import { isError } from "../values/kinds.ts";
 import type { Policy } from "../values/policy.ts";
 import { type Fields, getField, isFields, mergeFields, setField, toPlain, UNREADABLE } from "../values/value.ts";
-import { activeContext, ambientOf } from "./context.ts";
 import type { AnyEvent } from "./events.ts";
 
 /** What a logger adds to each of its calls. */
@@ -38,6 +40,8 @@ const MAX_ONCE_KEYS = 10_000;
 export const calls = /* @__PURE__ */ slot("calls", () => ({
   /** How many log calls are on the stack: a getter, filter or sink may itself log. */
   callDepth: 0,
+  /** A call has failed, so the next first makes sure of its stack: near the limit, V8 may abort the process. */
+  mayLackStack: false,
   onceKeys: new Set<string>(),
 }));
 
@@ -186,9 +190,7 @@ function capture(
 /** Counts a record that could not be made as lost at each sink that would have had it. */
 function lose(route: Route, level: Level, reason: string, explanation: string): void {
   for (const { mask, managed } of route.sinks) {
-    if (!(mask & (1 << level.severity))) continue;
-    managed.counters.accepted++;
-    managed.counters.drop(reason, 1, explanation);
+    if (mask & (1 << level.severity)) managed.counters.turnAway(reason, 1, explanation);
   }
 }
 
@@ -204,6 +206,10 @@ export function submit(
   const { route } = view;
   calls.callDepth++;
   try {
+    if (calls.mayLackStack) {
+      requireStack();
+      calls.mayLackStack = false;
+    }
     const context = contextOf(view);
     if (level.severity < route.threshold && !route.isWanted(level.severity, context)) return;
     if (view.onceKey !== undefined && !isFirstTime(`${route.name}\0${view.onceKey}`)) return;
@@ -215,10 +221,17 @@ export function submit(
     route.send(capture(view, level, context, evaluate(message), evaluate(attributes), source, event));
     if (view.tags?.includes("flush")) for (const routed of route.sinks) void routed.flush({});
   } catch (error) {
+    calls.mayLackStack = true;
+    if (level.severity < route.threshold) return;
     try {
+      requireStack();
       lose(route, level, "error", reasonOf(error));
     } catch {
-      // The stack is exhausted, and even counting fails.
+      // No call can be made from here, not even an iterator's.
+      for (let index = 0; index < route.sinks.length; index++) {
+        const { mask, managed } = route.sinks[index] as RoutedSink;
+        if (mask & (1 << level.severity)) managed.counters.missed++;
+      }
     }
   } finally {
     calls.callDepth--;

@@ -1,12 +1,12 @@
 import { type Span, SpanStatusCode, trace } from "@opentelemetry/api";
 import { monotonicNow } from "../base/clock.ts";
 import { privateKey } from "../base/registry.ts";
+import { runInContext } from "../record/context.ts";
 import { ERROR } from "../record/levels.ts";
 import type { Boundary } from "../record/source.ts";
 import { withSpan } from "../record/trace-ids.ts";
 import { isError } from "../values/kinds.ts";
 import { contextOf, submit, type View } from "./capture.ts";
-import { runInContext } from "./context.ts";
 import { levelOf, logDuration, measure, type TimingOptions, withOptions } from "./timer.ts";
 
 /** For each scope, the errors that scopes inside it have failed with, and the sinks that have their stacks. */

@@ -71,3 +71,15 @@ export function entryOf(record: LogRecord, original?: Entry): Entry {
     record: undefined,
   };
 }
+
+/** An entry that was held while the redaction rules changed, under the new ones. */
+export function redactAgain(entry: Entry): Entry {
+  const { message, fields } = entryOf({ ...recordOf(entry) });
+  return {
+    ...entry,
+    message,
+    fields: restoreDoubles(fields, fieldsOf(entry)) as Fields,
+    bindings: undefined,
+    record: undefined,
+  };
+}

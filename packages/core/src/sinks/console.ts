@@ -35,6 +35,7 @@ export function consoleSink(options: ConsoleSinkOptions = {}): Sink {
   const given = checkType("format", options.format, "function");
   const format = given && safeFormat(given);
   return defineSink("console", options, () => ({
+    isConsole: true,
     write(entry) {
       const record = recordOf(entry);
       const method = METHODS[(record.severity - 1) >> 2] ?? "info";

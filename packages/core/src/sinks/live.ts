@@ -1,6 +1,7 @@
 import { checkKeys, checkPositive } from "../base/options.ts";
 import { defineSink } from "../delivery/managed-sink.ts";
 import { SINK_OPTIONS, type Sink, type SinkOptions } from "../delivery/sink.ts";
+import { detach } from "../record/detach.ts";
 import { type Entry, recordOf } from "../record/entry.ts";
 import type { LogRecord } from "../record/record.ts";
 
@@ -28,11 +29,16 @@ export function liveSink(options: LiveSinkOptions = {}): LiveSink {
 
   const sink = defineSink("live", options, (counters) => {
     countDelivery = () => void counters.delivered++;
+    isClosed = false;
     return {
       write(entry) {
-        if (waiting.push(entry) > maxRecords && waiting.shift())
-          counters.drop("queue_full", 1, "its reader is too slow");
         wake();
+        if (waiting.length >= maxRecords) {
+          counters.drop("queue_full", 1, "its reader is too slow");
+          waiting.shift();
+        }
+        waiting.push(detach(entry).entry);
+        return "queued";
       },
       queued: () => waiting.length,
       close() {

@@ -1,6 +1,7 @@
 import { checkKeys, checkPositive } from "../base/options.ts";
 import { defineSink } from "../delivery/managed-sink.ts";
 import { SINK_OPTIONS, type Sink, type SinkOptions } from "../delivery/sink.ts";
+import { detach } from "../record/detach.ts";
 import { recordOf } from "../record/entry.ts";
 import type { LogRecord } from "../record/record.ts";
 
@@ -24,7 +25,7 @@ export function memorySink(options: MemorySinkOptions = {}): MemorySink {
   const records: LogRecord[] = [];
   const sink = defineSink("memory", options, (counters) => ({
     write(entry) {
-      if (records.push(recordOf(entry)) <= maxRecords) return;
+      if (records.push(recordOf(detach(entry).entry)) <= maxRecords) return;
       const evicted = records.splice(0, Math.ceil(maxRecords / 10)).length;
       counters.delivered -= evicted;
       counters.drop("evicted", evicted, "it keeps only the latest maxRecords");

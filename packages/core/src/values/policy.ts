@@ -129,7 +129,7 @@ export class Policy {
     const isRenamed = name !== key;
     const verdict = { name, bytes: utf8Length(name), isSensitive: !!rule, rule, isCredential, isExcepted, isRenamed };
     if (this.verdicts.size >= MAX_CACHED_KEYS) this.verdicts.clear();
-    if (!isRenamed) this.verdicts.set(key, verdict);
+    if (!isRenamed) this.verdicts.set(name, verdict);
     return verdict;
   }
 }

@@ -38,12 +38,15 @@ export function cutText(text: string, maxBytes: number): string {
   return [utf8Prefix(text, maxBytes - markBytes), mark].join("");
 }
 
+/** The same text, in memory of its own. V8 keeps the whole of a string alive for a slice of 13 characters or more. */
+export const ownCopy = (text: string): string => (text.length < 13 ? text : ` ${text}`.slice(1));
+
 const MAX_NAME_BYTES = 256;
 
 /** A key, tag or logger name that every destination accepts: valid Unicode, of bounded length. */
 export function cleanName(name: string): string {
   const isLong = name.length > MAX_NAME_BYTES || utf8Length(name) > MAX_NAME_BYTES;
-  return (isLong ? cutText(name, MAX_NAME_BYTES) : name).toWellFormed();
+  return (isLong ? cutText(name, MAX_NAME_BYTES) : ownCopy(name)).toWellFormed();
 }
 
 export function toBase64(bytes: Uint8Array): string {

@@ -11,16 +11,13 @@ import {
   statSync,
 } from "node:fs";
 import { promisify } from "node:util";
-import { after } from "@spanlog/core/internal";
+import { idle } from "@spanlog/core/internal";
 import { GZIP, workPath } from "./names.ts";
 import { claim } from "./work-file.ts";
 
 const CHUNK_BYTES = 1024 * 1024;
 /** Work in progress changes with every chunk, so a claim this old has no living owner. */
 const STALE_MS = 30_000;
-
-/** A wait in which a process that has nothing else to do ends. */
-export const idle = (ms: number): Promise<void> => new Promise((resolve) => after(ms, resolve));
 
 /** The right to compress one file of a path. Its hidden file is both the claim and the output so far. */
 export class Compression {

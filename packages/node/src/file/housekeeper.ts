@@ -1,7 +1,8 @@
 import { rmSync } from "node:fs";
-import { after, type Cancel, reasonOf, report, within } from "@spanlog/core/internal";
-import { Compression, idle } from "./compress.ts";
+import { after, type Cancel, idle, reasonOf, report, within } from "@spanlog/core/internal";
+import { Compression } from "./compress.ts";
 import { GZIP, type RotatedFile, rotatedFiles } from "./names.ts";
+import { isMisdated } from "./rotate.ts";
 import { codeOf } from "./work-file.ts";
 
 export interface Retention {
@@ -26,6 +27,7 @@ export class Housekeeper {
   private compressing: Promise<void> | undefined;
   private compression: Compression | undefined;
   private isClosed = false;
+  private misdated = new Map<string, number>();
 
   constructor(retention: Retention) {
     this.retention = retention;
@@ -62,12 +64,21 @@ export class Housekeeper {
   private prune(): RotatedFile[] {
     const { path, maxFiles, maxAgeDays } = this.retention;
     const oldest = Date.now() - maxAgeDays * DAY_MS;
-    const files = this.attempt(() => rotatedFiles(path)) ?? [];
+    const files = this.redate(this.attempt(() => rotatedFiles(path)) ?? []);
     return files.filter((file, index) => {
       if (files.length - index <= maxFiles && file.time >= oldest) return true;
       for (const name of [file.path, file.path + GZIP]) this.attempt(() => rmSync(name, { force: true }));
       return false;
     });
+  }
+
+  /** A file that is dated in the future counts as having ended a moment before it was first seen here. */
+  private redate(files: RotatedFile[]): RotatedFile[] {
+    const endedBy = Date.now() - SETTLE_MS;
+    this.misdated = new Map(files.filter(isMisdated).map(({ path }) => [path, this.misdated.get(path) ?? endedBy]));
+    return files
+      .map((file) => ({ ...file, time: this.misdated.get(file.path) ?? file.time }))
+      .sort((a, b) => a.time - b.time);
   }
 
   private async compressAll(): Promise<void> {

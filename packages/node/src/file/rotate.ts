@@ -1,6 +1,6 @@
 import { closeSync, openSync, renameSync, rmSync } from "node:fs";
 import { sleepSync } from "@spanlog/core/internal";
-import { rotatedFiles, rotatedPath, workPath } from "./names.ts";
+import { type RotatedFile, rotatedFiles, rotatedPath, workPath } from "./names.ts";
 import type { OpenFile } from "./open-file.ts";
 import { claim } from "./work-file.ts";
 
@@ -8,8 +8,20 @@ import { claim } from "./work-file.ts";
 const STALE_MS = 5000;
 const MAX_WAIT_MS = 200;
 
+/** A clock that is set back by less than this keeps the files' order. */
+const LARGEST_CORRECTION_MS = 3_600_000;
+/** A clock that reads less has never been set, and it is the files that are right. */
+const EARLIEST_TRUE_TIME = Date.UTC(2020, 0);
+
+/** Whether a file was dated by a clock that was far ahead. */
+export function isMisdated({ time }: RotatedFile): boolean {
+  const now = Date.now();
+  return time > now + LARGEST_CORRECTION_MS && now > EARLIEST_TRUE_TIME;
+}
+
 /** The first moment that the live file at `path` can stand for: just after the newest rotated one ended. */
-export const liveSince = (path: string): number => (rotatedFiles(path).at(-1)?.time ?? -1) + 1;
+export const liveSince = (path: string): number =>
+  (rotatedFiles(path).findLast((file) => !isMisdated(file))?.time ?? -1) + 1;
 
 function rename(path: string, endedAt: number): void {
   const target = rotatedPath(path, Math.max(Math.floor(endedAt), liveSince(path)));

@@ -2,28 +2,30 @@ import { lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Format, Sink, SinkOptions } from "@spanlog/core";
-import type { SinkCounters } from "@spanlog/core/internal";
 import {
   checkChoice,
   checkKeys,
   checkPositive,
   checkType,
-  defineSink,
+  type DeliveryPlan,
+  type Entry,
   type FormatInput,
+  type Frames,
   invalid,
   limitLines,
+  queuedSink,
   reasonOf,
   report,
   resolveFormat,
   SINK_OPTIONS,
-  type SinkWriter,
 } from "@spanlog/core/internal";
 import { checkWhole } from "../check-whole.ts";
-import { LineBuffer } from "../line-buffer.ts";
+import { linePlan } from "../line-plan.ts";
+import { mayPass } from "../passing-fault.ts";
 import { Housekeeper, type Retention } from "./housekeeper.ts";
-import { periodEnd } from "./periods.ts";
+import { type Period, periodEnd } from "./periods.ts";
 import { codeOf } from "./work-file.ts";
-import { FileWriter, type WriterSettings } from "./writer.ts";
+import { FileWriter, fileTime, type WriterSettings } from "./writer.ts";
 
 /** The options of `fileSink`. Without `maxBytes` or `every` it never rotates, and by default it deletes nothing. */
 export interface FileSinkOptions extends SinkOptions {
@@ -111,56 +113,44 @@ function openAtStart(writer: FileWriter, path: string): void {
   } catch (error) {
     const code = codeOf(error) ?? "";
     if (["EISDIR", "ENOTDIR", "ENAMETOOLONG", "ELOOP"].includes(code)) invalid("path", path, `${A_PATH} (${code})`);
+    if (mayPass(error)) return;
     report(`open ${path}`, `cannot open ${path} (${reasonOf(error)}); records are dropped until it can be`, error);
   }
 }
 
-function fileOutput(settings: Settings, counters: SinkCounters): SinkWriter {
-  const { every } = settings;
+/** Says of each record whether it is of a later period than the ones before it, or of an earlier one. */
+function periodWatch(every: Period): (entry: Entry) => boolean {
+  let [since, end] = [0, 0];
+  return ({ time }) => {
+    if (time >= since && time < end) return false;
+    const before = end;
+    since = fileTime(time);
+    end = periodEnd(every, since);
+    return end !== before;
+  };
+}
+
+function planFor(settings: Settings): DeliveryPlan<Frames> {
+  const { path, format, sync, every } = settings;
   const housekeeper = new Housekeeper(settings);
-  const writer = new FileWriter(settings, counters, () => housekeeper.tidy());
-  // The buffer holds records of one period: that of the first, which ends at `bufferEnd`.
-  let bufferTime = 0;
-  let bufferEnd = 0;
-  const buffer = new LineBuffer(
-    settings.format,
-    (lines) => writer.write(lines, bufferTime),
-    settings.sync,
-    URGENT_ERRORS_A_TURN,
-  );
-  openAtStart(writer, settings.path);
+  const transport = new FileWriter(settings, housekeeper);
+  openAtStart(transport, path);
   housekeeper.tidy();
+  const beginsBatch = every && periodWatch(every);
   return {
-    write(entry) {
-      if (every && (buffer.count === 0 || entry.time >= bufferEnd)) {
-        buffer.flush();
-        // A record that is replayed or revised may bear any time, and the file follows the clock.
-        bufferTime = Math.min(entry.time, Date.now());
-        bufferEnd = periodEnd(every, bufferTime);
-      }
-      buffer.add(entry);
-    },
-    queued: () => buffer.count,
-    queuedBytes: () => buffer.byteCount,
-    flush: () => buffer.flush(),
-    drain() {
-      buffer.flush();
-      housekeeper.interrupt();
-    },
-    close() {
-      buffer.flush();
-      writer.close();
-      return housekeeper.close();
-    },
+    ...linePlan(format, sync, URGENT_ERRORS_A_TURN),
+    transport,
+    beginsBatch,
+    tooSlow: `${path} did not take them in time`,
   };
 }
 
 /**
  * Appends records to a file, with optional rotation, retention and compression. Several processes may share one path,
- * and logrotate may move or truncate it. While it cannot be written, records are counted as dropped.
+ * and logrotate may move or truncate it. Records wait through a passing fault; on a full disk they are counted as dropped.
  */
 export function fileSink(options: FileSinkOptions): Sink {
   checkKeys("the options of fileSink", options, [...KEYS, ...SINK_OPTIONS]);
   const settings = settingsOf(options);
-  return defineSink("file", options, (counters) => fileOutput(settings, counters));
+  return queuedSink("file", options, (engine) => engine(planFor(settings)));
 }

@@ -1,7 +1,14 @@
-import type { SinkCounters } from "@spanlog/core/internal";
-import { monotonicNow, reasonOf, report } from "@spanlog/core/internal";
-import type { Lines } from "../line-buffer.ts";
-import { SETTLE_MS } from "./housekeeper.ts";
+import {
+  DELIVERED,
+  type Frames,
+  type LocalTransport,
+  monotonicNow,
+  type Outcome,
+  reasonOf,
+  report,
+} from "@spanlog/core/internal";
+import { mayPass } from "../passing-fault.ts";
+import { type Housekeeper, SETTLE_MS } from "./housekeeper.ts";
 import { OpenFile } from "./open-file.ts";
 import { type Period, periodEnd } from "./periods.ts";
 import { liveSince, rotate } from "./rotate.ts";
@@ -24,31 +31,32 @@ const REASONS: Record<string, string> = {
 };
 const ROTATION_RETRY_MS = 1000;
 
+/** A record that is replayed or revised may bear any time, and the file follows the clock. */
+export const fileTime = (loggedAt: number): number => Math.min(loggedAt, Date.now());
+
 /**
  * Appends whole records to a path, and rotates it. Before each write it looks at the path once, which is all that it
  * needs to follow logrotate and the other processes that write there.
  */
-export class FileWriter {
+export class FileWriter implements LocalTransport<Frames> {
   private file: OpenFile | undefined;
   /** A moment in the period that the file's records belong to; undefined while it has none. */
   private since: number | undefined;
   private notBefore = 0;
   private mayRotateAt = 0;
   private readonly settings: WriterSettings;
-  private readonly counters: SinkCounters;
-  private readonly onRotated: () => void;
+  private readonly housekeeper: Housekeeper;
 
-  constructor(settings: WriterSettings, counters: SinkCounters, onRotated: () => void) {
+  constructor(settings: WriterSettings, housekeeper: Housekeeper) {
     this.settings = settings;
-    this.counters = counters;
-    this.onRotated = onRotated;
+    this.housekeeper = housekeeper;
   }
 
   /** The file that the path names now. Throws if it cannot be opened. */
   open(): OpenFile {
     if (this.file?.look()) return this.file;
     const { path, mode, every } = this.settings;
-    this.close();
+    this.closeFile();
     this.file = new OpenFile(path, mode);
     this.since = undefined;
     // File times lag the clock by a tick, which would date a file made at midnight to the day before.
@@ -56,9 +64,10 @@ export class FileWriter {
     return this.file;
   }
 
-  /** Writes records of the period that holds `time`, and counts each as delivered or dropped. Never throws. */
-  write({ bytes, ends }: Lines, time: number): void {
-    let done = 0;
+  /** Writes records that all belong to the period of the first. */
+  write({ bytes, ends, time: loggedAt }: Frames, from: number): Outcome {
+    const time = fileTime(loggedAt);
+    let done = from;
     try {
       while (done < ends.length) {
         const start = ends[done - 1] ?? 0;
@@ -71,20 +80,30 @@ export class FileWriter {
         // A process that stalled for long may have written to a file that was rotated and compressed meanwhile.
         if (monotonicNow() - lookedAt > SETTLE_MS / 2 && file.isDeleted) continue;
         this.since ??= Math.max(time, this.notBefore);
-        const before = done;
         // A record that lacks only its newline gets that from `endTornLine`.
         while (done <= last && (ends[done] as number) - 1 <= end) done++;
-        this.counters.delivered += done - before;
         // Only a lack of room cuts a write short, and the rest of a line cannot safely follow in another.
         if (done <= last) throw Object.assign(new Error("ENOSPC: no room for the whole write"), { code: "ENOSPC" });
       }
+      return DELIVERED;
     } catch (error) {
+      const sent = done - from;
       const explanation = `cannot write to ${this.settings.path} (${reasonOf(error)}); it will go on when it can`;
-      this.counters.drop(REASONS[codeOf(error) ?? ""] ?? "error", ends.length - done, explanation, error);
+      if (mayPass(error)) return { kind: "retry", cause: "unreachable", explanation, sent };
+      return { kind: "refused", reason: REASONS[codeOf(error) ?? ""] ?? "error", explanation, error, sent };
     }
   }
 
-  close(): void {
+  beforeEnd(): void {
+    this.housekeeper.interrupt();
+  }
+
+  close(): Promise<void> {
+    this.closeFile();
+    return this.housekeeper.close();
+  }
+
+  private closeFile(): void {
     this.file?.close();
     this.file = undefined;
   }
@@ -115,13 +134,13 @@ export class FileWriter {
     if ((time < end && file.size + nextBytes <= maxBytes) || !this.mayRotate(file)) return false;
     try {
       if (rotate(path, file, Math.min(now, end - 1))) {
-        this.onRotated();
+        this.housekeeper.tidy();
         return true;
       }
     } catch (error) {
       // Something else moved the file at the same moment.
       if (!file.look()) return true;
-      report(`rotate ${path}`, `sink "${this.counters.name}" cannot rotate ${path}: ${reasonOf(error)}`, error);
+      report(`rotate ${path}`, `cannot rotate ${path}: ${reasonOf(error)}`, error);
     }
     this.mayRotateAt = monotonicNow() + ROTATION_RETRY_MS;
     return false;

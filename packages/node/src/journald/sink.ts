@@ -1,13 +1,20 @@
 import type { Sink, SinkOptions } from "@spanlog/core";
-import type { Entry } from "@spanlog/core/internal";
-import { checkKeys, checkType, defineSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
-import type { BacklogOptions } from "../system/backlog.ts";
+import {
+  checkKeys,
+  checkType,
+  type Encoder,
+  FrameEncoder,
+  invalid,
+  queuedSink,
+  SINK_OPTIONS,
+} from "@spanlog/core/internal";
 import { identifierOf } from "../system/identity.ts";
 import { type Facility, facilityCode } from "../system/priority.ts";
+import { type BacklogOptions, maxQueueBytesOf } from "../system/queue-size.ts";
 import { datagramsOf } from "./datagrams.ts";
 import { journalRecord } from "./fields.ts";
-import { JournalOutput } from "./output.ts";
 import { JOURNAL_SOCKET, JournalSocket, loadSocketLibrary } from "./socket.ts";
+import { JOURNAL_IS_BEHIND, JournalTransport, writeDatagrams } from "./transport.ts";
 
 /** The options of `journaldSink`. */
 export interface JournaldSinkOptions extends SinkOptions, BacklogOptions {
@@ -23,6 +30,8 @@ export interface JournaldSinkOptions extends SinkOptions, BacklogOptions {
 
 /** The size of `sun_path`, less its terminator. */
 const MAX_SOCKET_PATH_BYTES = 107;
+/** While the journal is behind, a burst offers it more each time that this much has gathered. */
+const BATCH_BYTES = 16 * 1024;
 
 /**
  * Writes to the systemd journal in its native protocol, with each attribute as a field. It needs the optional package
@@ -39,7 +48,19 @@ export function journaldSink(options: JournaldSinkOptions = {}): Sink {
     invalid("socketPath", path, `a path of 1 to ${MAX_SOCKET_PATH_BYTES} bytes`);
   }
   const socket = new JournalSocket(loadSocketLibrary(), path);
-  const encode = (entry: Entry): Buffer[] =>
-    datagramsOf(journalRecord(entry, identifier, facility), socket.maxDatagramBytes);
-  return defineSink("journald", options, (counters) => new JournalOutput(counters, socket, encode, options));
+  const maxBytes = maxQueueBytesOf(options);
+  const encode: Encoder = (entry, out) =>
+    writeDatagrams(datagramsOf(journalRecord(entry, identifier, facility), socket.maxDatagramBytes), out);
+  return queuedSink("journald", options, (engine) =>
+    engine({
+      encoder: new FrameEncoder(encode, BATCH_BYTES),
+      transport: new JournalTransport(socket),
+      maxBytes,
+      batchBytes: BATCH_BYTES,
+      linger: 0,
+      isUrgent: () => true,
+      tooSlow: JOURNAL_IS_BEHIND,
+      needsSource: options.source ?? true,
+    }),
+  );
 }

@@ -1,9 +1,8 @@
 import { getLogger } from "@spanlog/core";
-import { checkKeys, checkType, invalid } from "@spanlog/core/internal";
-import { installExitHooks } from "../exit/hooks.ts";
+import { checkKeys, checkType, invalid, slot } from "@spanlog/core/internal";
+import { installExitHooks, observeSignals } from "./exit-hooks.ts";
 import { watchMemory } from "./memory.ts";
 import { startAttributes } from "./service.ts";
-import { observeSignal } from "./signals.ts";
 
 /** The options of `logProcessEvents`. */
 export interface ProcessEventOptions {
@@ -15,9 +14,9 @@ export interface ProcessEventOptions {
   memoryThreshold?: number;
 }
 
-// Shared by all copies of spanlog, so that each event is logged once.
-const RUNNING = Symbol.for("spanlog.process-events.v1");
-const realm = globalThis as { [RUNNING]?: () => void };
+const LOGGED_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"];
+
+const running = /* @__PURE__ */ slot("process events", () => ({ stop: undefined as (() => void) | undefined }));
 
 /**
  * Logs the start of the process now and, from then on, its signals, warnings, memory pressure and exit, all to the
@@ -32,7 +31,7 @@ export function logProcessEvents(options: ProcessEventOptions = {}): () => void 
   if (typeof memoryThreshold !== "number" || !(memoryThreshold > 0 && memoryThreshold <= 1)) {
     invalid("memoryThreshold", memoryThreshold, "a number above 0, up to 1");
   }
-  realm[RUNNING]?.();
+  running.stop?.();
 
   const log = getLogger("process");
   log.info("process started", startAttributes(name, version));
@@ -43,18 +42,17 @@ export function logProcessEvents(options: ProcessEventOptions = {}): () => void 
   };
   // Ahead of the last delivery, so that the record goes with it.
   process.on("warning", onWarning).prependListener("exit", onExit);
-  const signals: NodeJS.Signals[] = process.platform === "win32" ? ["SIGINT"] : ["SIGTERM", "SIGINT", "SIGHUP"];
   const stops = [
     installExitHooks(),
-    ...signals.map((signal) => observeSignal(signal, () => log.info("signal received", { signal }))),
+    observeSignals((signal) => LOGGED_SIGNALS.includes(signal) && log.info("signal received", { signal })),
     watchMemory(memoryThreshold, ({ kind, used, limit }, isHigh) => {
       const attributes = { "memory.kind": kind, "memory.used": used, "memory.limit": limit };
       log.log(isHigh ? "warn" : "info", isHigh ? "memory pressure" : "memory pressure ended", attributes);
     }),
   ];
-  realm[RUNNING] = () => {
+  running.stop = () => {
     process.off("warning", onWarning).off("exit", onExit);
     for (const stop of stops) stop();
   };
-  return realm[RUNNING];
+  return running.stop;
 }

@@ -1,15 +1,7 @@
 import { readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { resourceFromEnv } from "@spanlog/core/internal";
+import { orNothing, resourceFromEnv } from "@spanlog/core/internal";
 import { programName } from "../system/identity.ts";
-
-function orNothing<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
 
 /** The nearest named `package.json` above the main script, or above the working directory where there is no script. */
 function mainManifest(): { name?: string; version?: string } {

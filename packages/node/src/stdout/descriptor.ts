@@ -1,190 +1,161 @@
-import { fstatSync, writeSync } from "node:fs";
-import type { SinkCounters } from "@spanlog/core/internal";
-import { after, type Cancel, monotonicNow, reasonOf, sleepSync } from "@spanlog/core/internal";
-import type { Lines } from "../line-buffer.ts";
+import { writeSync } from "node:fs";
+import { DELIVERED, type Frames, type LocalTransport, type Outcome, reasonOf, slot } from "@spanlog/core/internal";
+import { codeOf } from "../file/work-file.ts";
+import { mayPass } from "../passing-fault.ts";
+import { NonBlockingPipe, pipeIdOf, type StandardFd, streamOf } from "./pipe.ts";
+import { isWrapped, throughWrapper } from "./wrapped-stream.ts";
 
-/** A pipe takes this much whole or not at all, so that no other writer's output can land inside a line. */
+/** A pipe takes this much whole or not at all, so that no other process's output can land inside a line. */
 const ATOMIC_BYTES = 4096;
-const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
-/** A reader that takes nothing for this long is stuck, and no longer worth holding up the application for. */
-const STUCK_MS = 1000;
-const LONGEST_PAUSE_MS = 50;
 const NEWLINE = Uint8Array.of(0x0a);
+export const READER_IS_BEHIND = "whatever reads the output has stopped reading, or is too slow";
+const CLOSED = "whatever read the output has closed it";
 
-/** Lines on their way out: `offset` bytes, and the records before `next`, are written. */
-interface Pending extends Lines {
+/** A batch on its way out: of `lines`, `offset` bytes and the lines before `next` are written. */
+interface Progress {
+  /** The batch itself, or what a wrapper has made of it. */
+  readonly lines: Frames;
   offset: number;
   next: number;
 }
 
-function isPipe(fd: number): boolean {
-  try {
-    const stats = fstatSync(fd);
-    return stats.isFIFO() || stats.isSocket();
-  } catch {
-    return false;
-  }
-}
+/** For each pipe, the transport that has written part of a line to it. */
+const insideLine = /* @__PURE__ */ slot("unfinished lines", () => new Map<string, DescriptorTransport>());
 
-/** Writes whole records to standard output or error, and keeps a bounded backlog while the reader is behind. */
-export class DescriptorWriter {
-  count = 0;
-  byteCount = 0;
-  private backlog: Pending[] = [];
-  private readonly chunkBytes: number;
-  private isBroken = false;
-  private isStuck = false;
+/** Writes whole records to standard output or error, as far as the reader takes them at once. */
+export class DescriptorTransport implements LocalTransport<Frames> {
+  private readonly stream: NodeJS.WriteStream;
+  private readonly fd: StandardFd;
+  private readonly pipeId: string | undefined;
+  private readonly pipe: NonBlockingPipe | undefined;
+  /** The application's own streams into the same pipe. */
+  private readonly neighbours: NodeJS.WriteStream[];
+  private progress: Progress | undefined;
+  private isClosed = false;
+  /** The output ends inside a line that will not be finished. */
   private isTorn = false;
-  private pauseMs = 1;
-  private cancelRetry: Cancel | undefined;
-  private waiters: (() => void)[] = [];
-  private readonly fd: 1 | 2;
-  private readonly counters: SinkCounters;
+  private hasOvertaken = false;
 
-  constructor(fd: 1 | 2, counters: SinkCounters) {
+  constructor(fd: StandardFd) {
     this.fd = fd;
-    this.counters = counters;
-    this.chunkBytes = isPipe(fd) ? ATOMIC_BYTES : Infinity;
+    this.stream = streamOf(fd);
+    this.pipeId = pipeIdOf(fd);
+    this.pipe = this.pipeId ? new NonBlockingPipe(fd) : undefined;
+    this.neighbours = ([1, 2] as const).filter((other) => this.pipeId && pipeIdOf(other) === this.pipeId).map(streamOf);
   }
 
-  private get stream(): NodeJS.WriteStream {
-    return this.fd === 1 ? process.stdout : process.stderr;
+  get holdsUpOthers(): boolean {
+    return this.lineWriter === this && this.areNeighboursWaiting;
   }
 
-  /** With `mustWait`, or once the backlog is full, it blocks for as long as the reader keeps reading. */
-  write(lines: Lines, mustWait: boolean): void {
+  write(batch: Frames, from: number, isPressing: boolean): Outcome {
+    if (this.isClosed) return { kind: "refused", reason: "closed", explanation: CLOSED };
+    const offset = this.progress?.offset ?? 0;
+    let error: unknown;
+    try {
+      if (this.pipe ? this.pipe.during(() => this.advance(batch, isPressing)) : this.advance(batch, isPressing)) {
+        this.progress = undefined;
+        return DELIVERED;
+      }
+    } catch (thrown) {
+      error = thrown;
+    }
+    const { progress } = this;
+    const sent = progress?.lines === batch ? progress.next - from : 0;
+    const code = codeOf(error) ?? "";
+    if (error === undefined || code === "EAGAIN" || code === "EINTR") {
+      return {
+        kind: "retry",
+        cause: "blocked",
+        explanation: READER_IS_BEHIND,
+        sent,
+        hasMoved: (progress?.offset ?? 0) > offset,
+      };
+    }
+    if (mayPass(error)) return { kind: "retry", cause: "unreachable", explanation: reasonOf(error), sent };
+    this.abandon();
+    this.isClosed = code === "EPIPE" || code === "ECONNRESET" || code === "EBADF";
+    return this.isClosed
+      ? { kind: "refused", reason: "closed", explanation: CLOSED, sent }
+      : { kind: "refused", reason: "error", explanation: reasonOf(error), sent };
+  }
+
+  abandon(): void {
+    this.isTorn ||= this.isInsideLine;
+    this.progress = undefined;
+    this.holdPipe();
+  }
+
+  close(): void {
+    this.pipe?.close();
+  }
+
+  private get lineWriter(): DescriptorTransport | undefined {
+    return insideLine.size > 0 && this.pipeId ? insideLine.get(this.pipeId) : undefined;
+  }
+
+  private get isInsideLine(): boolean {
+    const { progress } = this;
+    return progress !== undefined && progress.offset > (progress.lines.ends[progress.next - 1] ?? 0);
+  }
+
+  private get areNeighboursWaiting(): boolean {
+    return this.neighbours.some((stream) => stream.writableLength > 0);
+  }
+
+  /** True once the batch is through. It may throw EAGAIN. */
+  private advance(batch: Frames, isPressing: boolean): boolean {
+    for (;;) {
+      // Whoever began a line in this pipe, it is finished first.
+      for (let writer = this.lineWriter; writer; writer = this.lineWriter) writer.writeLines(0);
+      if (this.progress && this.progress.next === this.progress.lines.ends.length) return true;
+      if (!this.takeTurn(isPressing)) return false;
+      if (this.progress) this.writeLines(this.pipe ? ATOMIC_BYTES : Infinity);
+      else this.progress = { lines: this.linesFor(batch), offset: 0, next: 0 };
+    }
+  }
+
+  /** The application's own output may be waiting with half a line, and only the event loop can finish that. */
+  private takeTurn(isPressing: boolean): boolean {
+    const mustOvertake = this.areNeighboursWaiting;
+    if (mustOvertake && !isPressing) return false;
+    this.isTorn ||= mustOvertake && !this.hasOvertaken;
+    this.hasOvertaken = mustOvertake;
+    return true;
+  }
+
+  private linesFor(batch: Frames): Frames {
     const { stream } = this;
-    // PM2 and test runners collect output by replacing `write`, and a Windows console needs its text converted.
-    const needsStream = Object.hasOwn(stream, "write") || (stream.isTTY && process.platform === "win32");
-    if (this.isBroken) this.counters.drop("closed", lines.ends.length);
-    else if (needsStream) this.writeToStream(lines);
-    else this.writeToDescriptor(lines, mustWait);
-  }
-
-  private writeToDescriptor({ bytes, ends }: Lines, mustWait: boolean): void {
-    const pending: Pending = { bytes, ends, offset: 0, next: 0 };
-    this.backlog.push(pending);
-    this.count += ends.length;
-    this.byteCount += bytes.length;
-    // The application's own output may be waiting with half a line.
-    if (!this.stream.writableLength) this.advance();
-    if (!this.isStuck) this.block(STUCK_MS, mustWait ? 0 : MAX_BACKLOG_BYTES);
-    if (this.backlog.at(-1) !== pending) return;
-    this.backlog.pop();
-    if (this.byteCount > MAX_BACKLOG_BYTES && this.backlog.length > 0) {
-      this.forget(pending, "queue_full", "whatever reads the output has stopped reading");
-    } else {
-      this.backlog.push({ ...pending, bytes: bytes.slice() });
+    if (stream.isTTY && process.platform === "win32") {
+      // A Windows console needs its text converted.
+      stream.write(new TextDecoder().decode(batch.bytes));
+      return { ...batch, ends: [] };
     }
-    this.retryLater();
+    return isWrapped(stream) && !(stream.writableLength > 0 && this.pipe) ? throughWrapper(stream, batch) : batch;
   }
 
-  /** Resolves once the backlog is gone. */
-  flush(): Promise<void> | undefined {
-    return this.count > 0 ? new Promise((resolve) => this.waiters.push(resolve)) : undefined;
+  /** One write, of the rest of a line and as many more as fit in `maxBytes`. */
+  private writeLines(maxBytes: number): void {
+    const fd = this.pipe?.fd ?? this.fd;
+    if (this.isTorn) this.isTorn = writeSync(fd, NEWLINE) === 0;
+    const progress = this.progress as Progress;
+    const {
+      lines: { bytes, ends },
+      offset,
+    } = progress;
+    let last = progress.next;
+    while (last + 1 < ends.length && (ends[last + 1] as number) - offset <= maxBytes) last++;
+    progress.offset += writeSync(fd, bytes, offset, (ends[last] as number) - offset);
+    while (progress.next <= last && (ends[progress.next] as number) <= progress.offset) progress.next++;
+    this.holdPipe();
   }
 
-  /** Writes the backlog, until the reader takes nothing for `patienceMs`; the rest is dropped for `reason`. */
-  finish(patienceMs: number, reason: string): void {
-    this.block(patienceMs, 0);
-    this.abandon(reason, "whatever reads the output has stopped reading");
-  }
-
-  private writeToStream({ bytes, ends }: Lines): void {
-    try {
-      this.stream.write(new TextDecoder().decode(bytes));
-      this.counters.delivered += ends.length;
-    } catch (error) {
-      this.counters.drop("error", ends.length, reasonOf(error), error);
-    }
-  }
-
-  /** Waits until the backlog is down to `maxBytes` and no line is half written. */
-  private block(patienceMs: number, maxBytes: number): void {
-    let giveUpAt = 0;
-    for (let pauseMs = 1; this.byteCount > maxBytes || this.isInsideLine(); ) {
-      giveUpAt ||= monotonicNow() + patienceMs;
-      if (this.advance()) {
-        giveUpAt = 0;
-        pauseMs = 1;
-      } else if (monotonicNow() >= giveUpAt) {
-        this.isStuck = true;
-        return;
-      } else {
-        sleepSync(pauseMs);
-        pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS);
-      }
-    }
-  }
-
-  private isInsideLine(): boolean {
-    const first = this.backlog[0];
-    return first !== undefined && first.offset > (first.ends[first.next - 1] ?? 0);
-  }
-
-  /** Writes all that the reader takes without waiting. True if the backlog shrank. */
-  private advance(): boolean {
-    const before = this.byteCount;
-    try {
-      for (let first = this.backlog[0]; first; first = this.backlog[0]) {
-        this.writeChunk(first);
-        if (first.next === first.ends.length) this.backlog.shift();
-      }
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code !== "EAGAIN" && code !== "EINTR") this.fail(code, error);
-    }
-    if (this.byteCount < before) this.isStuck = false;
-    if (this.count === 0) this.wake();
-    return this.byteCount < before;
-  }
-
-  private writeChunk(pending: Pending): void {
-    if (this.isTorn) this.isTorn = writeSync(this.fd, NEWLINE) === 0;
-    const { bytes, ends, offset } = pending;
-    let last = pending.next;
-    while (last + 1 < ends.length && (ends[last + 1] as number) - offset <= this.chunkBytes) last++;
-    const written = writeSync(this.fd, bytes, offset, (ends[last] as number) - offset);
-    pending.offset += written;
-    this.byteCount -= written;
-    const first = pending.next;
-    while (pending.next <= last && (ends[pending.next] as number) <= pending.offset) pending.next++;
-    this.count -= pending.next - first;
-    this.counters.delivered += pending.next - first;
-  }
-
-  private fail(code: string | undefined, error: unknown): void {
-    this.isBroken = code === "EPIPE" || code === "ECONNRESET" || code === "EBADF";
-    if (this.isBroken) this.abandon("closed", "whatever read the output has closed it");
-    else this.abandon("error", reasonOf(error));
-  }
-
-  private abandon(reason: string, explanation: string): void {
-    this.isTorn ||= this.isInsideLine();
-    const { count } = this;
-    this.backlog = [];
-    this.count = this.byteCount = 0;
-    this.counters.drop(reason, count, explanation);
-    this.wake();
-  }
-
-  private forget({ bytes, ends }: Pending, reason: string, explanation: string): void {
-    this.count -= ends.length;
-    this.byteCount -= bytes.length;
-    this.counters.drop(reason, ends.length, explanation);
-  }
-
-  private wake(): void {
-    if (this.waiters.length > 0) for (const resolve of this.waiters.splice(0)) resolve();
-  }
-
-  private retryLater(): void {
-    this.cancelRetry ??= after(this.pauseMs, () => {
-      this.cancelRetry = undefined;
-      const hasMoved = !this.stream.writableLength && this.advance();
-      if (!this.isStuck) this.block(STUCK_MS, Infinity);
-      this.pauseMs = hasMoved ? 1 : Math.min(2 * this.pauseMs, LONGEST_PAUSE_MS);
-      if (this.count > 0) this.retryLater();
-    });
+  /** While a line is half written, the application's own output waits, so that it cannot land inside. */
+  private holdPipe(): void {
+    const { pipeId, isInsideLine } = this;
+    if (!pipeId || isInsideLine === (this.lineWriter === this)) return;
+    if (isInsideLine) insideLine.set(pipeId, this);
+    else insideLine.delete(pipeId);
+    for (const stream of this.neighbours) stream[isInsideLine ? "cork" : "uncork"]();
   }
 }

@@ -1,20 +1,24 @@
 import type { Sink, SinkOptions, Threshold } from "@spanlog/core";
-import type { SinkCounters } from "@spanlog/core/internal";
 import {
+  type BatchSender,
   checkKeys,
   checkType,
-  defineSink,
+  type DeliveryPlan,
   type FormatInput,
+  type Frames,
   limitLines,
   OFF,
+  queuedSink,
   requireThreshold,
   resolveFormat,
   SINK_OPTIONS,
+  type SinkWriter,
   WARN,
   wantsColor,
 } from "@spanlog/core/internal";
-import { LineBuffer } from "../line-buffer.ts";
-import { DescriptorWriter } from "./descriptor.ts";
+import { linePlan } from "../line-plan.ts";
+import { DescriptorTransport, READER_IS_BEHIND } from "./descriptor.ts";
+import { type StandardFd, streamOf } from "./pipe.ts";
 
 /** The options of `stdoutSink`. */
 export interface StdoutSinkOptions extends SinkOptions {
@@ -28,18 +32,40 @@ export interface StdoutSinkOptions extends SinkOptions {
   stderr?: boolean | Threshold;
 }
 
-interface Lane {
-  readonly buffer: LineBuffer;
-  readonly writer: DescriptorWriter;
+function planFor(fd: StandardFd, { format, maxLineBytes, sync = false }: StdoutSinkOptions): DeliveryPlan<Frames> {
+  const { isTTY } = streamOf(fd);
+  const resolved = limitLines(resolveFormat(format ?? (isTTY ? "pretty" : "json"), wantsColor(isTTY)), maxLineBytes);
+  return {
+    // On a terminal a person is reading, and records must keep their place among the program's other output.
+    ...linePlan(resolved, sync || isTTY),
+    transport: new DescriptorTransport(fd),
+    waits: sync ? "always" : "when-full",
+    tooSlow: READER_IS_BEHIND,
+    isConsole: true,
+  };
 }
 
-function openLane(fd: 1 | 2, { format, maxLineBytes, sync = false }: StdoutSinkOptions, counters: SinkCounters): Lane {
-  const { isTTY } = fd === 1 ? process.stdout : process.stderr;
-  const resolved = limitLines(resolveFormat(format ?? (isTTY ? "pretty" : "json"), wantsColor(isTTY)), maxLineBytes);
-  const writer = new DescriptorWriter(fd, counters);
-  // On a terminal a person is reading, and records must keep their place among the program's other output.
-  const buffer = new LineBuffer(resolved, (lines) => writer.write(lines, sync), sync || isTTY);
-  return { buffer, writer };
+/** Standard output and error as one sink. A reader of one that is behind does not hold up the other. */
+function bothOf(out: BatchSender<Frames>, err: BatchSender<Frames>, stderrFrom: number): SinkWriter {
+  let last = out;
+  return {
+    isConsole: true,
+    write(entry) {
+      const next = entry.level.severity >= stderrFrom ? err : out;
+      // The two often end in one place, where they must stay in order.
+      if (next !== last) last.sendNow();
+      last = next;
+      return next.write(entry);
+    },
+    queued: () => out.queued() + err.queued(),
+    queuedBytes: () => out.queuedBytes() + err.queuedBytes(),
+    flush: (options) => Promise.all([out.flush(options), err.flush(options)]),
+    drain: (window) => [out.drain?.(window), err.drain?.(window)].every(Boolean),
+    strand: () => ({ count: out.strand().count + err.strand().count, explanation: READER_IS_BEHIND }),
+    discard: () => void [out.discard(), err.discard()],
+    resume: () => void [out.resume(), err.resume()],
+    close: () => void [out.close(), err.close()],
+  };
 }
 
 /**
@@ -51,32 +77,8 @@ export function stdoutSink(options: StdoutSinkOptions = {}): Sink {
   checkType("sync", options.sync, "boolean");
   const { stderr = false } = options;
   const stderrFrom = typeof stderr === "boolean" ? (stderr ? WARN.severity : OFF) : requireThreshold("stderr", stderr);
-  return defineSink("stdout", options, (counters) => {
-    const out = openLane(1, options, counters);
-    const err = stderrFrom === OFF ? undefined : openLane(2, options, counters);
-    const lanes = err ? [out, err] : [out];
-    const finish = (patienceMs: number, reason: string): void => {
-      for (const { buffer, writer } of lanes) {
-        buffer.flush();
-        writer.finish(patienceMs, reason);
-      }
-    };
-    return {
-      write(entry) {
-        if (!err) return out.buffer.add(entry);
-        const [lane, other] = entry.level.severity >= stderrFrom ? [err, out] : [out, err];
-        // The two often end in one place, where they must stay in order.
-        other.buffer.flush();
-        lane.buffer.add(entry);
-      },
-      queued: () => lanes.reduce((sum, { buffer, writer }) => sum + buffer.count + writer.count, 0),
-      queuedBytes: () => lanes.reduce((sum, { buffer, writer }) => sum + buffer.byteCount + writer.byteCount, 0),
-      flush() {
-        for (const { buffer } of lanes) buffer.flush();
-        return Promise.all(lanes.map(({ writer }) => writer.flush()));
-      },
-      drain: (timeoutMs) => finish(timeoutMs, "exit"),
-      close: () => finish(0, "shutdown"),
-    };
+  return queuedSink("stdout", options, (engine) => {
+    const out = engine(planFor(1, options));
+    return stderrFrom === OFF ? out : bothOf(out, engine(planFor(2, options)), stderrFrom);
   });
 }

@@ -1,17 +1,16 @@
 import type { Socket } from "node:dgram";
 import { once } from "node:events";
-import { monotonicNow } from "@spanlog/core/internal";
-import type { Link } from "../system/courier.ts";
+import { type Frames, frameAt, monotonicNow } from "@spanlog/core/internal";
 import { atEndOfTurn } from "../turn.ts";
 import type { Address } from "./address.ts";
 import { beforeDeadline } from "./deadline.ts";
+import type { Link } from "./link.ts";
 
 /** Nothing tells a UDP sender that its server has moved, so the name is looked up again this often. */
 const SOCKET_LIFE_MS = 60_000;
 
 /** A UDP socket. It is connected, because only then does the system pass on a host's "nothing listens here". */
 export class DatagramLink implements Link {
-  readonly batchBytes = 16 * 1024;
   isHandedOver = false;
   private readonly address: Address;
   private socket: Socket | undefined;
@@ -22,9 +21,13 @@ export class DatagramLink implements Link {
     this.address = address;
   }
 
-  async send(batch: Uint8Array[]): Promise<void> {
+  async send(batch: Frames): Promise<void> {
     try {
-      await beforeDeadline(this.address.timeoutMs, this.write(batch));
+      if (this.refusal) throw this.refusal;
+      // Outside the time-out: the resolver has its own, and one that is slow is slow every time.
+      const socket =
+        this.socket && monotonicNow() - this.openedAt < SOCKET_LIFE_MS ? this.socket : await this.connect();
+      await beforeDeadline(this.address.timeoutMs, this.write(socket, batch));
     } catch (error) {
       await this.close();
       throw error;
@@ -38,12 +41,10 @@ export class DatagramLink implements Link {
     this.socket = this.refusal = undefined;
   }
 
-  private async write(batch: Uint8Array[]): Promise<void> {
-    if (this.refusal) throw this.refusal;
-    const socket = this.socket && monotonicNow() - this.openedAt < SOCKET_LIFE_MS ? this.socket : await this.connect();
+  private async write(socket: Socket, batch: Frames): Promise<void> {
     const sendOne = (message: Uint8Array): Promise<void> =>
       new Promise((resolve, reject) => socket.send(message, (error) => (error ? reject(error) : resolve())));
-    await Promise.all(batch.map(sendOne));
+    await Promise.all(batch.ends.map((_, index) => sendOne(frameAt(batch, index))));
     this.isHandedOver = true;
     // A refusal from this host is read in the next poll for I/O, which two turns are sure to include.
     await new Promise((resolve) => atEndOfTurn(() => atEndOfTurn(resolve)));

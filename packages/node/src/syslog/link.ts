@@ -1,8 +1,11 @@
-import type { Link } from "../system/courier.ts";
-import type { Address } from "./address.ts";
-import { DatagramLink } from "./datagram-link.ts";
-import { StreamLink } from "./stream-link.ts";
+import type { Frames } from "@spanlog/core/internal";
 
-export function openLink(address: Address, onBroken: (error: Error) => void): Link {
-  return address.protocol === "udp" ? new DatagramLink(address) : new StreamLink(address, onBroken);
+/** A way to a syslog server that takes batches, one at a time. */
+export interface Link {
+  /** Whether the batch in progress would arrive even if the process ended now. */
+  readonly isHandedOver: boolean;
+  /** Settles in bounded time. After a rejection any part of the batch may have arrived. */
+  send(batch: Frames): Promise<void>;
+  /** Resolves once the receiver has let go too, or after a short wait. */
+  close(): Promise<void>;
 }

@@ -1,26 +1,24 @@
 import { hostname as machineName } from "node:os";
 import type { Sink, SinkOptions } from "@spanlog/core";
 import {
-  blockingCaller,
   checkKeys,
   checkPositive,
-  defineSink,
+  type Encoder,
+  FrameEncoder,
   invalid,
+  queuedSink,
   reasonOf,
   recordOf,
   report,
   SINK_OPTIONS,
 } from "@spanlog/core/internal";
 import { checkWhole } from "../check-whole.ts";
-import type { BacklogOptions } from "../system/backlog.ts";
-import { Courier, type LastDelivery, type Route } from "../system/courier.ts";
 import { identifierOf } from "../system/identity.ts";
 import { type Facility, facilityCode } from "../system/priority.ts";
-import { type Address, parseAddress, type SyslogTlsOptions } from "./address.ts";
-import type { LastRequest } from "./exit-thread.ts";
-import exitThread from "./exit-thread.ts?source";
-import { openLink } from "./link.ts";
+import { type BacklogOptions, maxQueueBytesOf } from "../system/queue-size.ts";
+import { parseAddress, type SyslogTlsOptions } from "./address.ts";
 import { type Origin, syslogMessage } from "./message.ts";
+import { SyslogTransport } from "./transport.ts";
 
 /** The options of `syslogSink`. */
 export interface SyslogSinkOptions extends SinkOptions, BacklogOptions {
@@ -36,7 +34,7 @@ export interface SyslogSinkOptions extends SinkOptions, BacklogOptions {
   enterpriseId?: number;
   /** Longer messages are cut and marked. Default 2,048 over UDP, and otherwise 8,096, which is rsyslog's limit. */
   maxMessageBytes?: number;
-  /** How long connecting and writing one batch may take before it is tried again. Default 4,000. */
+  /** How long connecting, or writing one batch, may take before it is tried again. Default 4,000. */
   timeoutMs?: number;
   tls?: SyslogTlsOptions;
 }
@@ -59,21 +57,6 @@ function originOf(options: SyslogSinkOptions, isUdp: boolean): Origin {
   };
 }
 
-function lastDelivery(address: Address): Route["sendSync"] {
-  const thread = blockingCaller<LastRequest, void>(exitThread);
-  return (records, timeoutMs): LastDelivery => {
-    const sent = new Int32Array(new SharedArrayBuffer(4));
-    const lengths = Uint32Array.from(records, (record) => record.length);
-    let failure: string | undefined;
-    try {
-      thread.call({ address: { ...address, timeoutMs }, bytes: Buffer.concat(records), lengths, sent }, timeoutMs);
-    } catch (error) {
-      failure = reasonOf(error).replace(/^Error: /, "");
-    }
-    return { sent: Atomics.load(sent, 0), failure };
-  };
-}
-
 /**
  * Sends RFC 5424 messages, with trace ids and attributes as structured data. It reconnects by itself, and records
  * wait in a bounded queue meanwhile. Syslog has no acknowledgements: delivered means written to the network.
@@ -84,22 +67,25 @@ export function syslogSink(options: SyslogSinkOptions): Sink {
   const address = parseAddress(url, options.tls, checkPositive("timeoutMs", options.timeoutMs) ?? 4000);
   const isUdp = address.protocol === "udp";
   const origin = originOf(options, isUdp);
-  return defineSink("syslog", options, (counters) => {
-    const onBroken = (error: Error): void => {
-      const what = `sink "${counters.name}" lost its connection to ${url} (${reasonOf(error)})`;
-      report(`${counters.name} broken`, `${what}; the server may not have read the last records written`, error);
-    };
-    const route: Route = {
-      link: openLink(address, onBroken),
-      lingerMs: 0,
-      isRemote: true,
-      encode(entry) {
-        const message = syslogMessage(recordOf(entry), origin);
-        return Buffer.from(isUdp ? message : `${Buffer.byteLength(message)} ${message}`);
-      },
-      sendSync: lastDelivery(address),
-      explain: (failure) => `cannot send to ${url} (${failure}); start a syslog server there, or change the sink's url`,
-    };
-    return new Courier(counters, route, options);
-  });
+  const maxBytes = maxQueueBytesOf(options);
+  const batchBytes = (isUdp ? 16 : 256) * 1024;
+  const encode: Encoder = (entry, out) => {
+    const message = syslogMessage(recordOf(entry), origin);
+    out.text(isUdp ? message : `${Buffer.byteLength(message)} ${message}`);
+  };
+  const onBroken = (error: Error): void => {
+    const what = `sink "${options.name ?? "syslog"}" lost its connection to ${url} (${reasonOf(error)})`;
+    report(`${url} broken`, `${what}; the server may not have read the last records written`, error);
+  };
+  return queuedSink("syslog", options, (engine) =>
+    engine({
+      encoder: new FrameEncoder(encode, batchBytes),
+      transport: new SyslogTransport(url, address, onBroken),
+      maxBytes,
+      batchBytes,
+      linger: 0,
+      isOrdered: true,
+      tooSlow: `cannot send to ${url} (it did not take the records in time)`,
+    }),
+  );
 }

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import type { Socket } from "node:net";
-import { within } from "@spanlog/core/internal";
-import type { Link } from "../system/courier.ts";
+import { type Frames, within } from "@spanlog/core/internal";
 import type { Address } from "./address.ts";
 import { beforeDeadline } from "./deadline.ts";
+import type { Link } from "./link.ts";
 
 const KEEP_ALIVE_MS = 30_000;
 const GOODBYE_MS = 1000;
@@ -12,7 +12,6 @@ const PROBATION_MS = 25;
 
 /** One TCP or TLS connection, made when there is something to send and made again after it breaks. */
 export class StreamLink implements Link {
-  readonly batchBytes = 256 * 1024;
   private readonly address: Address;
   private readonly onBroken: (error: Error) => void;
   private socket: Socket | undefined;
@@ -28,9 +27,11 @@ export class StreamLink implements Link {
     return this.isWriting && this.socket?.writable === true && this.socket.writableLength === 0;
   }
 
-  async send(batch: Uint8Array[]): Promise<void> {
+  async send({ bytes }: Frames): Promise<void> {
     try {
-      await beforeDeadline(this.address.timeoutMs, this.write(Buffer.concat(batch)));
+      const isOpen = this.socket?.writable && this.socket.readable;
+      if (!isOpen) await this.connect();
+      await beforeDeadline(this.address.timeoutMs, this.write(this.socket as Socket, bytes));
     } catch (error) {
       this.socket?.destroy();
       throw error;
@@ -46,8 +47,7 @@ export class StreamLink implements Link {
     socket?.destroy();
   }
 
-  private async write(bytes: Buffer): Promise<void> {
-    const socket = this.socket?.writable && this.socket.readable ? this.socket : await this.connect();
+  private async write(socket: Socket, bytes: Uint8Array): Promise<void> {
     this.isWriting = true;
     await new Promise<void>((resolve, reject) => {
       socket.write(bytes, (error) => {
@@ -58,7 +58,7 @@ export class StreamLink implements Link {
     });
   }
 
-  private async connect(): Promise<Socket> {
+  private async connect(): Promise<void> {
     const { protocol, host, port, tls } = this.address;
     const net = process.getBuiltinModule("node:net");
     const servername = tls.servername ?? (net.isIP(host) ? undefined : host);
@@ -70,10 +70,13 @@ export class StreamLink implements Link {
     this.socket = socket;
     socket.on("error", () => {});
     socket.setNoDelay().setKeepAlive(true, KEEP_ALIVE_MS).resume().unref();
-    await once(socket, protocol === "tls" ? "secureConnect" : "connect");
+    const connected = once(socket, protocol === "tls" ? "secureConnect" : "connect");
+    // Outside the time-out: the resolver has its own, and one that is slow is slow every time.
+    if (!net.isIP(host)) await Promise.race([once(socket, "lookup"), connected]);
+    await beforeDeadline(this.address.timeoutMs, connected);
     if (await within(PROBATION_MS, once(socket, "end"))) {
       throw socket.errored ?? new Error("the server closed the connection at once");
     }
-    return socket.on("error", this.onBroken);
+    socket.on("error", this.onBroken);
   }
 }

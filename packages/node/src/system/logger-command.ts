@@ -1,13 +1,32 @@
 import type { ChildProcess } from "node:child_process";
 import { logfmtFormat } from "@spanlog/core";
-import { after, countTruncation, cutText, type Entry, monotonicNow, reasonOf, recordOf } from "@spanlog/core/internal";
-import type { LastDelivery, Link, Route } from "./courier.ts";
+import {
+  after,
+  countTruncation,
+  cutText,
+  DELIVERED,
+  type DeliveryPlan,
+  type Encoder,
+  type Entry,
+  type ExitWindow,
+  FrameEncoder,
+  type Frames,
+  monotonicNow,
+  type Outcome,
+  type Poll,
+  type RemoteTransport,
+  reasonOf,
+  recordOf,
+  type Setback,
+} from "@spanlog/core/internal";
 import { type Facility, facilityCode, syslogSeverity } from "./priority.ts";
 
 const COMMAND = "logger";
 const TIMEOUT_MS = 4000;
-/** What a pipe holds, so that a batch is out of this process as soon as the command has started. */
-const BATCH_BYTES = 60 * 1024;
+/** With its last line, it fits in a pipe, so that a batch is out of this process as soon as the command has started. */
+const BATCH_BYTES = 56 * 1024;
+/** Starting a process costs milliseconds, so it is done a few times a second at most. */
+const LINGER_MS = 250;
 const SEVERITY_NAMES = ["emerg", "alert", "crit", "err", "warning", "notice", "info", "debug"];
 /** Each `logger` makes several messages of a longer line. With the header, the first fits rsyslog's default limit. */
 const UTIL_LINUX_LINE_BYTES = 8000;
@@ -17,11 +36,17 @@ const processes = () => process.getBuiltinModule("node:child_process");
 
 interface Run {
   readonly args: string[];
-  readonly input: Buffer;
+  readonly input: Uint8Array;
 }
 
 const failureOf = (stderr: string, code: number | null): string =>
   stderr.trim().split("\n")[0] || (code === null ? "it did not finish in time" : `it exited with ${code}`);
+
+const failed = (failure: string): Setback => ({
+  kind: "retry",
+  cause: "unreachable",
+  explanation: `the logger command failed (${failure}); is a system log daemon running?`,
+});
 
 /** One logfmt line of at most `maxBytes`. The trace ids follow the message, so the message is cut first. */
 function lineOf(entry: Entry, maxBytes: number): string {
@@ -40,16 +65,13 @@ function lineOf(entry: Entry, maxBytes: number): string {
 }
 
 /** Runs the system's `logger` for each batch, without a shell and with the records on its standard input. */
-export class LoggerCommand implements Route, Link {
-  readonly link = this;
-  readonly batchBytes = BATCH_BYTES;
-  /** Starting a process costs milliseconds, so it is done a few times a second at most. */
-  readonly lingerMs = 250;
-  readonly isRemote = false;
+export class LoggerCommand implements RemoteTransport<Frames> {
+  readonly blocksAtExit = true;
   private readonly identifier: string;
   private readonly facility: Facility;
   private readonly isUtilLinux: boolean;
   private running: ChildProcess[] = [];
+  private isFailing = false;
 
   /** Throws if there is no such command. */
   constructor(identifier: string, facility: Facility) {
@@ -64,50 +86,49 @@ export class LoggerCommand implements Route, Link {
     this.isUtilLinux = stdout.includes("util-linux");
   }
 
-  get isHandedOver(): boolean {
-    return this.running.length > 0 && this.running.every(({ pid, stdin }) => pid && stdin?.writableLength === 0);
+  planFor(maxBytes: number): DeliveryPlan<Frames> {
+    const encode: Encoder = (entry, out) => {
+      const priority = facilityCode(this.facility) * 8 + syslogSeverity(entry.level.severity);
+      out.text(`<${priority}>${lineOf(entry, this.isUtilLinux ? UTIL_LINUX_LINE_BYTES : POSIX_LINE_BYTES)}\n`);
+    };
+    const encoder = new FrameEncoder(encode, BATCH_BYTES);
+    const { explanation: tooSlow } = failed("it did not take the records in time");
+    return { encoder, transport: this, maxBytes, batchBytes: BATCH_BYTES, linger: LINGER_MS, isOrdered: true, tooSlow };
   }
 
-  encode(entry: Entry): Uint8Array {
-    const priority = facilityCode(this.facility) * 8 + syslogSeverity(entry.level.severity);
-    return Buffer.from(`<${priority}>${lineOf(entry, this.isUtilLinux ? UTIL_LINUX_LINE_BYTES : POSIX_LINE_BYTES)}\n`);
-  }
-
-  explain(failure: string): string {
-    return `the logger command failed (${failure}); is a system log daemon running?`;
-  }
-
-  async send(batch: Uint8Array[]): Promise<void> {
-    const results = await Promise.allSettled(this.runsFor(batch).map((run) => this.start(run)));
+  async send({ bytes }: Frames): Promise<Outcome> {
+    const results = await Promise.allSettled(this.runsFor(bytes).map((run) => this.start(run)));
     this.running = [];
-    for (const result of results) if (result.status === "rejected") throw result.reason;
+    const failure = results.find((result) => result.status === "rejected");
+    this.isFailing = failure !== undefined;
+    return failure ? failed(reasonOf(failure.reason)) : DELIVERED;
   }
 
-  sendSync(records: Uint8Array[], timeoutMs: number): LastDelivery {
-    const deadline = monotonicNow() + timeoutMs;
-    // In parts, so that what went before time ran out is known.
-    for (let sent = 0; sent < records.length; sent += 1000) {
-      for (const { args, input } of this.runsFor(records.slice(sent, sent + 1000))) {
-        const timeout = Math.ceil(deadline - monotonicNow());
-        if (timeout <= 0) return { sent };
-        const { status, stderr, error } = processes().spawnSync(COMMAND, args, { input, timeout });
-        if (status !== 0) return { sent, failure: failureOf(String(stderr ?? reasonOf(error)), status) };
-      }
+  /** A command that has all of its input finishes without this process. */
+  hearAtExit(): Poll | undefined {
+    const isHandedOver =
+      this.running.length > 0 && this.running.every(({ pid, stdin }) => pid && stdin?.writableLength === 0);
+    return isHandedOver && !this.isFailing ? () => DELIVERED : undefined;
+  }
+
+  sendAtExit({ bytes }: Frames, { shareMs }: ExitWindow): Poll {
+    const deadline = monotonicNow() + shareMs;
+    for (const { args, input } of this.runsFor(bytes)) {
+      const timeout = Math.max(1, Math.ceil(deadline - monotonicNow()));
+      const { status, stderr, error } = processes().spawnSync(COMMAND, args, { input, timeout, killSignal: "SIGKILL" });
+      if (status !== 0) return () => failed(failureOf(String(stderr ?? reasonOf(error)), status));
     }
-    return { sent: records.length };
+    return () => DELIVERED;
   }
-
-  async close(): Promise<void> {}
 
   /** util-linux reads each line's priority from the line. Any other `logger` takes one priority for a whole run. */
-  private runsFor(batch: Uint8Array[]): Run[] {
+  private runsFor(input: Uint8Array): Run[] {
     const tag = ["-t", this.identifier];
-    const input = Buffer.concat(batch);
     if (this.isUtilLinux) {
       return [{ args: [...tag, "--prio-prefix", `--size=${UTIL_LINUX_LINE_BYTES + 8}`, "--socket-errors=on"], input }];
     }
     const bySeverity = new Map<number, string>();
-    for (const [, priority, line] of input.toString().matchAll(/<(\d+)>([^\n]*\n)/g)) {
+    for (const [, priority, line] of new TextDecoder().decode(input).matchAll(/<(\d+)>([^\n]*\n)/g)) {
       const severity = Number(priority) % 8;
       bySeverity.set(severity, (bySeverity.get(severity) ?? "") + line);
     }

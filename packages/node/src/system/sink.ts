@@ -1,13 +1,12 @@
 import { existsSync } from "node:fs";
 import type { Sink, SinkOptions } from "@spanlog/core";
-import { checkKeys, defineSink, reasonOf, reportOnce, SINK_OPTIONS } from "@spanlog/core/internal";
+import { checkKeys, queuedSink, reasonOf, reportOnce, SINK_OPTIONS } from "@spanlog/core/internal";
 import { journaldSink } from "../journald/sink.ts";
 import { JOURNAL_SOCKET, loadSocketLibrary } from "../journald/socket.ts";
-import type { BacklogOptions } from "./backlog.ts";
-import { Courier } from "./courier.ts";
 import { identifierOf } from "./identity.ts";
 import { LoggerCommand } from "./logger-command.ts";
 import { type Facility, facilityCode } from "./priority.ts";
+import { type BacklogOptions, maxQueueBytesOf } from "./queue-size.ts";
 
 /** The options of `systemSink`. */
 export interface SystemSinkOptions extends SinkOptions, BacklogOptions {
@@ -39,5 +38,5 @@ export function systemSink(options: SystemSinkOptions = {}): Sink {
   facilityCode(options.facility);
   if (canUseJournal()) return journaldSink({ ...options, name: options.name ?? "system" });
   const command = new LoggerCommand(identifier, options.facility ?? "user");
-  return defineSink("system", options, (counters) => new Courier(counters, command, options));
+  return queuedSink("system", options, (engine) => engine(command.planFor(maxQueueBytesOf(options))));
 }

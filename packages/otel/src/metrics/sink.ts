@@ -1,6 +1,6 @@
 import type { MeterProvider } from "@opentelemetry/api";
 import type { Sink, SinkOptions } from "@spanlog/core";
-import { checkKeys, defineSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
+import { checkKeys, directSink, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { Reporter, remoteSinksFlushed } from "./reporter.ts";
 
 /** The options of `metricsSink`. */
@@ -24,7 +24,7 @@ export function checkMetricsOptions(options: MetricsSinkOptions): void {
  */
 export function metricsSink(options: MetricsSinkOptions = {}): Sink {
   checkMetricsOptions(options);
-  return defineSink("metrics", options, () => {
+  return directSink("metrics", options, () => {
     const reporter = new Reporter(options.meterProvider);
     return {
       countsVolume: true,

@@ -1,143 +1,147 @@
-import type { ReadableLogRecord } from "@opentelemetry/sdk-logs";
+// The two ways out that need the SDK's own records: an application's exporter, and OTLP as JSON.
+
 import type { Sink } from "@spanlog/core";
-import type { Entry, SinkCounters } from "@spanlog/core/internal";
 import {
-  checkPositive,
+  after,
   checkType,
-  defineSink,
-  ERROR,
-  flattenEntry,
-  positiveFromEnv,
-  type SinkWriter,
+  DELIVERED,
+  type Entries,
+  EntryEncoder,
+  invalid,
+  type Outcome,
+  queuedSink,
+  type RemoteTransport,
+  reasonOf,
+  reportOnce,
+  timeoutFromEnv,
 } from "@spanlog/core/internal";
-import type { OtlpSinkOptions } from "@spanlog/otlp/internal";
-import { DEFAULT_QUEUE_BYTES, resolveResource } from "@spanlog/otlp/internal";
+import type { OtlpSinkOptions } from "@spanlog/otlp";
+import {
+  adviceFor,
+  postingPlan,
+  queueLimits,
+  readOtlpReceipt,
+  resolveResource,
+  signalPoster,
+} from "@spanlog/otlp/internal";
+import { load, type Packages } from "../load.ts";
 import type { LogExporterLike } from "./options.ts";
-import { Pipeline, type PipelinePackages, weightOf } from "./pipeline.ts";
+import { type Converter, converterOf, PIPELINE_PACKAGES, type PipelinePackages } from "./pipeline.ts";
 
-/** An exporter, with the packages that feed it. */
-export interface Exporting {
-  readonly packages: PipelinePackages;
-  readonly exporter: LogExporterLike;
-  /** Sends one batch while the process is ending. Returns why it failed, or nothing. */
-  exportSync?(records: ReadableLogRecord[], timeoutMs: number): string | undefined;
+const JSON_PACKAGES = {
+  ...PIPELINE_PACKAGES,
+  "@opentelemetry/otlp-transformer": () => import("@opentelemetry/otlp-transformer"),
+};
+
+/** The default of the SDK's batch processor, which exporters are made for. */
+const BATCH_RECORDS = 512;
+const SUCCESS = 0;
+const ENDED = "the exporter did not have them in time; await flush() or shutdown() before the process ends";
+const NOT_LOADED: Outcome = { kind: "retry", cause: "unreachable", explanation: ENDED };
+
+/** Something made from SDK packages. A bundle has it only once `loading` has resolved. */
+interface Loaded<T> {
+  loading: Promise<void>;
+  value?: T;
+  /** What becomes of a batch while there is no value. */
+  otherwise: Outcome;
 }
 
-/** Where an exporter comes from. */
-export interface ExporterSource {
-  /** Whether it will have `exportSync`. If not, the exit hooks flush the sink when the event loop runs dry. */
-  readonly canBlock: boolean;
-  load(use: (exporting: Exporting) => void, fail: (explanation: string) => void): Promise<void>;
-}
-
-/** The share of the queue that records below `error` may fill. */
-const ORDINARY_SHARE = 0.9;
-const EXIT_BATCH_RECORDS = 512;
-const ENDED = "the process ended before the exporter had them; await flush() or shutdown() first";
-
-class ExporterOutput implements SinkWriter {
-  readonly isRemote = true;
-  readonly drain: SinkWriter["drain"];
-  private readonly counters: SinkCounters;
-  private readonly maxBytes: number;
-  private readonly flattens: boolean;
-  private readonly maxRecords = positiveFromEnv("OTEL_BLRP_MAX_QUEUE_SIZE") ?? Infinity;
-  private readonly loading: Promise<void>;
-  /** What was logged while a bundle was still loading the SDK. */
-  private readonly early: Entry[] = [];
-  private earlyBytes = 0;
-  private pipeline: Pipeline | undefined;
-  private exporting: Exporting | undefined;
-  private loadFailure: string | undefined;
-
-  constructor(source: ExporterSource, resource: object, maxBytes: number, flattens: boolean, counters: SinkCounters) {
-    this.flattens = flattens;
-    this.counters = counters;
-    this.maxBytes = maxBytes;
-    this.drain = source.canBlock ? (timeoutMs) => this.deliverNow(timeoutMs) : undefined;
-    if (!source.canBlock) process.on("exit", this.countAtExit);
-    const use = (exporting: Exporting): void => {
-      this.pipeline = new Pipeline(exporting.packages, exporting.exporter, resource, counters);
-      this.exporting = exporting;
-      for (const entry of this.takeEarly()) this.pipeline.emit(entry);
-    };
-    this.loading = source.load(use, (explanation) => {
-      this.loadFailure = explanation;
-      this.giveUp("no_sdk", explanation);
-    });
-  }
-
-  write(given: Entry): void {
-    const entry = this.flattens ? flattenEntry(given) : given;
-    const share = entry.level.severity >= ERROR.severity ? 1 : ORDINARY_SHARE;
-    if (this.loadFailure) this.counters.drop("no_sdk", 1, this.loadFailure);
-    else if (this.queuedBytes() + weightOf(entry) > this.maxBytes * share || this.queued() >= this.maxRecords * share) {
-      this.counters.drop("queue_full", 1, "the exporter is not keeping up; raise maxQueueBytes");
-    } else if (this.pipeline) this.pipeline.emit(entry);
-    else {
-      this.early.push(entry);
-      this.earlyBytes += weightOf(entry);
-    }
-  }
-
-  queued(): number {
-    return this.early.length + (this.pipeline?.pending.size ?? 0);
-  }
-
-  queuedBytes(): number {
-    return this.earlyBytes + (this.pipeline?.bytes ?? 0);
-  }
-
-  async flush(): Promise<void> {
-    await this.loading;
-    await this.pipeline?.flush();
-  }
-
-  async close(): Promise<void> {
-    process.off("exit", this.countAtExit);
-    const isStuck = this.queued() > 0;
-    this.giveUp("shutdown", "the exporter did not finish in time");
-    const stopping = this.loading.then(() => this.exporting?.exporter.shutdown());
-    // An exporter's shutdown waits for its requests, which have had their time.
-    if (isStuck) stopping.catch(() => {});
-    else await stopping;
-  }
-
-  private takeEarly(): Entry[] {
-    this.earlyBytes = 0;
-    return this.early.splice(0);
-  }
-
-  private giveUp(reason: string, explanation: string): void {
-    const lost = this.takeEarly().length + (this.pipeline?.settle(this.pipeline.pending.keys()) ?? 0);
-    this.counters.drop(reason, lost, explanation);
-  }
-
-  private readonly countAtExit = (): void => {
-    this.counters.isEnding = true;
-    this.giveUp("exit", ENDED);
-    this.counters.summarise();
-  };
-
-  /** A batch in flight is sent again, since its reply can no longer be heard. */
-  private deliverNow(timeoutMs: number): void {
-    const { pipeline, exporting } = this;
-    const deadline = Date.now() + timeoutMs;
-    const records = [...(pipeline?.pending.keys() ?? [])];
-    let failure: string | undefined;
-    while (pipeline && records.length > 0 && !failure && Date.now() < deadline) {
-      const batch = records.splice(0, EXIT_BATCH_RECORDS);
-      failure = exporting?.exportSync?.(batch, deadline - Date.now());
-      if (!failure) this.counters.delivered += pipeline.settle(batch);
-    }
-    this.giveUp("exit", failure ?? ENDED);
-  }
-}
-
-/** Emits through `@opentelemetry/sdk-logs` into an exporter, within a bound in bytes and with every record counted. */
-export function exporterSink(source: ExporterSource, options: OtlpSinkOptions): Sink {
+function loaded<Names extends typeof PIPELINE_PACKAGES, T>(
+  importers: Names,
+  options: OtlpSinkOptions,
+  make: (convert: Converter, packages: Packages<Names>) => T,
+): Loaded<T> {
   const resource = resolveResource(options);
-  const maxBytes = checkPositive("maxQueueBytes", options.maxQueueBytes) ?? DEFAULT_QUEUE_BYTES;
   const flattens = checkType("flatten", options.flatten, "boolean") ?? false;
-  return defineSink("otlp", options, (counters) => new ExporterOutput(source, resource, maxBytes, flattens, counters));
+  const result: Loaded<T> = { loading: Promise.resolve(), otherwise: NOT_LOADED };
+  const use = (packages: Packages<Names>): void => {
+    result.value = make(converterOf(packages as PipelinePackages, resource, flattens), packages);
+  };
+  result.loading = load(importers, use, (explanation) => {
+    result.otherwise = { kind: "refused", reason: "no_sdk", explanation };
+  });
+  return result;
+}
+
+/** An exporter retries by itself, so its failure is final. */
+function exportOnce(exporter: LogExporterLike, records: unknown[], timeoutMs: number): Promise<Outcome> {
+  return new Promise((resolve) => {
+    const finish = (succeeded: boolean, error?: unknown): void => {
+      cancel();
+      const explanation = `the exporter failed: ${reasonOf(error ?? "no reason")}`;
+      resolve(succeeded ? DELIVERED : { kind: "refused", reason: "export_failed", explanation, error });
+    };
+    const cancel = after(timeoutMs, () => finish(false, `no answer within ${timeoutMs} ms`));
+    try {
+      exporter.export(records, ({ code, error }) => finish(code === SUCCESS, error));
+    } catch (error) {
+      finish(false, error);
+    }
+  });
+}
+
+/** Feeds an exporter of `@opentelemetry/sdk-logs`, within a bound in bytes and with every record counted. */
+export function exporterSink(exporter: LogExporterLike, options: OtlpSinkOptions): Sink {
+  if (typeof exporter?.export !== "function") invalid("logExporter", exporter, "an OpenTelemetry LogRecordExporter");
+  const limits = queueLimits(options, BATCH_RECORDS);
+  const timeoutMs = timeoutFromEnv("OTEL_BLRP_EXPORT_TIMEOUT") ?? 30_000;
+  const converter = loaded(PIPELINE_PACKAGES, options, (convert) => convert);
+  let isExporting = false;
+  const transport: RemoteTransport<Entries> = {
+    async send(batch) {
+      await converter.loading;
+      if (!converter.value) return converter.otherwise;
+      const records = converter.value(batch);
+      isExporting = true;
+      const outcome = await exportOnce(exporter, records, timeoutMs);
+      isExporting = false;
+      return outcome;
+    },
+    async close() {
+      const stopping = (async () => exporter.shutdown())();
+      // An exporter's shutdown waits for its requests, which have had their time.
+      if (isExporting) stopping.catch(() => {});
+      else await stopping;
+    },
+  };
+  const plan = { ...limits, transport, batchBytes: Infinity, tooSlow: ENDED };
+  return queuedSink("otlp", options, (engine) => engine({ ...plan, encoder: new EntryEncoder() }));
+}
+
+/** OTLP/HTTP as JSON: the SDK's serializer, over the transport of `otlpSink`. */
+export function jsonSink(options: OtlpSinkOptions): Sink {
+  if (options.spool) reportOnce("otlp.spool is ignored with the protocol http/json");
+  const limits = queueLimits(options, BATCH_RECORDS);
+  const serializer = loaded(JSON_PACKAGES, options, (convert, packages) => {
+    const { JsonLogsSerializer } = packages["@opentelemetry/otlp-transformer"];
+    return (batch: Entries) => JsonLogsSerializer.serializeRequest(convert(batch)) as Uint8Array;
+  });
+  return queuedSink("otlp", options, (engine) => {
+    const posting = postingPlan(signalPoster("logs", options, "application/json"), readOtlpReceipt, adviceFor(options));
+    const http = posting.transport;
+    const inFlight = new Map<Entries, Uint8Array>();
+    const transport: RemoteTransport<Entries> = {
+      async send(batch) {
+        await serializer.loading;
+        const body = serializer.value?.(batch);
+        if (!body) return serializer.otherwise;
+        inFlight.set(batch, body);
+        return http.send(body).finally(() => inFlight.delete(batch));
+      },
+      sendAtExit: (batch, window, isLast) =>
+        (serializer.value && http.sendAtExit?.(serializer.value(batch), window, isLast)) ??
+        (() => serializer.otherwise),
+      hearAtExit: (batch) => (inFlight.has(batch) ? http.hearAtExit?.(inFlight.get(batch) as Uint8Array) : undefined),
+      close: http.close,
+    };
+    // A record weighs several times more in memory than as JSON.
+    return engine({
+      ...limits,
+      ...posting,
+      batchBytes: 2 * posting.batchBytes,
+      transport,
+      encoder: new EntryEncoder(),
+    });
+  });
 }

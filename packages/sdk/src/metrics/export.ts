@@ -1,9 +1,9 @@
 import { type Attributes, diag } from "@opentelemetry/api";
 import type { MetricReader, ResourceMetrics } from "@opentelemetry/sdk-metrics";
-import { positiveFromEnv, reportOnce, within } from "@spanlog/core/internal";
+import { type ExitWindow, monotonicNow, positiveFromEnv, reportOnce, untraced, within } from "@spanlog/core/internal";
 import { SCOPE } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
-import { type SignalSender, shownUrl, signalSender } from "@spanlog/otlp/internal";
+import { type NodePoster, type ReplyPoll, shownUrl, signalPoster } from "@spanlog/otlp/internal";
 import { prefersDelta, protocolOf } from "../env.ts";
 import { load, type Packages } from "../load.ts";
 import { SnapshotMeter } from "./snapshot-meter.ts";
@@ -33,15 +33,16 @@ interface Machinery {
 export class MetricsExport {
   readonly meter = new SnapshotMeter(prefersDelta());
   private readonly isJson = protocolOf("METRICS") === "http/json";
-  private readonly sender: SignalSender;
+  private readonly poster: NodePoster;
   private isWanted: () => boolean = () => false;
   private loading: Promise<void> | undefined;
   private machinery: Machinery | undefined;
   /** The values that the collector is known to have. */
   private delivered = "";
+  private lastExport: { readonly poll: ReplyPoll; readonly until: number } | undefined;
 
   constructor(connection: ConnectionOptions) {
-    this.sender = signalSender("metrics", connection, this.isJson ? "application/json" : "application/x-protobuf");
+    this.poster = signalPoster("metrics", connection, this.isJson ? "application/json" : "application/x-protobuf");
   }
 
   /** From now on, exports whenever it is due and `isWanted` agrees. */
@@ -59,15 +60,23 @@ export class MetricsExport {
     if (this.hasNews) await this.machinery?.reader.forceFlush();
   }
 
-  drain(timeoutMs: number): void {
-    const body = this.hasNews ? this.machinery?.serialize(this.machinery.collect()) : undefined;
-    if (body) this.sender.sendSync(body, Math.min(timeoutMs, LAST_EXPORT_MS));
+  /** One step of the export at exit. True once it has ended. */
+  drain({ deadline, isOver }: ExitWindow): boolean {
+    if (!this.lastExport) {
+      const body = this.hasNews && !isOver ? this.machinery?.serialize(this.machinery.collect()) : undefined;
+      if (!body) return true;
+      const until = Math.min(deadline, monotonicNow() + LAST_EXPORT_MS);
+      this.lastExport = { poll: this.poster.postAtExit(body, until), until };
+    }
+    const { poll, until } = this.lastExport;
+    if (poll(isOver || monotonicNow() >= until)) this.lastExport = undefined;
+    return this.lastExport === undefined;
   }
 
   async close(): Promise<void> {
     await within(LAST_EXPORT_MS, this.flush());
     this.isWanted = () => false;
-    this.sender.close();
+    this.poster.close();
     await this.loading;
     await this.machinery?.reader.shutdown();
   }
@@ -103,8 +112,9 @@ export class MetricsExport {
   }
 
   private async send(body: Uint8Array | undefined, fingerprint: string): Promise<void> {
-    const status = body ? await this.sender.send(body) : 0;
+    const reply = body && (await untraced(() => this.poster.post(body)));
+    const status = reply && "status" in reply ? reply.status : 0;
     if (status >= 200 && status < 300) this.delivered = fingerprint;
-    else diag.warn(`spanlog: metrics did not reach ${shownUrl(this.sender.url)} (${status || "no answer"})`);
+    else diag.warn(`spanlog: metrics did not reach ${shownUrl(this.poster.connection.url)} (${status || "no answer"})`);
   }
 }

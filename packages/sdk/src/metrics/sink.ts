@@ -1,7 +1,6 @@
 import { createNoopMeter, type MeterProvider } from "@opentelemetry/api";
 import type { Sink } from "@spanlog/core";
-import type { SinkCounters } from "@spanlog/core/internal";
-import { defineSink, exiting, readEnv, type SinkWriter } from "@spanlog/core/internal";
+import { directSink, readEnv, type SinkWriter } from "@spanlog/core/internal";
 import type { MetricsSinkOptions } from "@spanlog/otel";
 import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
@@ -27,31 +26,32 @@ function connectionFor(logs: ConnectionOptions | undefined): ConnectionOptions |
   return hasEndpoint ? {} : undefined;
 }
 
-function createOutput(
+function createWriter(
   { meterProvider }: MetricsSinkOptions,
   connection: ConnectionOptions | undefined,
   service: ResourceOptions,
-  counters: SinkCounters,
 ): SinkWriter {
   // Without an instance id, the counters of a service's processes would overwrite one another in the backend.
   const resource = { "service.instance.id": crypto.randomUUID(), ...resolveResource(service) };
   const own = connection && new MetricsExport(connection);
   // An SDK registers a provider even when nobody has told it where to export, so an address in code goes first.
   const reporter = new Reporter(meterProvider ?? (connection?.url ? NO_PROVIDER : undefined), own?.meter);
-  if (!reporter.hasProvider) own?.start(resource as never, () => counters.accepted > 0 && !reporter.hasProvider);
-  let drainedFor: number | undefined;
+  let hasRecords = false;
+  if (!reporter.hasProvider) own?.start(resource as never, () => hasRecords && !reporter.hasProvider);
   return {
     countsVolume: true,
     isRemote: true,
-    write: (entry) => reporter.count(entry),
+    // So that it can say what became of the others' records.
+    exitTurn: "last",
+    write(entry) {
+      hasRecords = true;
+      reporter.count(entry);
+    },
     async flush(options) {
       // If the records are stuck, the metrics would only wait as long again.
       if (await remoteSinksFlushed(options)) await Promise.all([reporter.flushProvider(), own?.flush()]);
     },
-    drain(timeoutMs) {
-      if (drainedFor !== exiting.exitDeadline) own?.drain(timeoutMs);
-      drainedFor = exiting.exitDeadline;
-    },
+    drain: (window) => own?.drain(window) ?? true,
     close: () => Promise.resolve(own?.close()).finally(() => reporter.close()),
   };
 }
@@ -64,5 +64,5 @@ export function exportingMetricsSink(
 ): Sink {
   checkMetricsOptions(options);
   const connection = options.meterProvider ? undefined : connectionFor(logs);
-  return defineSink("metrics", options, (counters) => createOutput(options, connection, service, counters));
+  return directSink("metrics", options, () => createWriter(options, connection, service));
 }

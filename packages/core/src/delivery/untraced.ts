@@ -1,0 +1,12 @@
+import { context, ROOT_CONTEXT } from "@opentelemetry/api";
+
+// `createContextKey` is `Symbol.for`. Instrumentations make no span in a context where this key is true.
+const SUPPRESS_TRACING = Symbol.for("OpenTelemetry SDK Context Key SUPPRESS_TRACING");
+
+/** True in the context of a sink's own work, whose printing a console bridge must not take for a new record. */
+export const IN_SINK = Symbol.for("spanlog.in-sink.v1");
+
+/** Runs `send` outside the caller's trace, so that exporting logs makes no spans. */
+export function untraced<T>(send: () => T): T {
+  return context.with(ROOT_CONTEXT.setValue(SUPPRESS_TRACING, true).setValue(IN_SINK, true), send);
+}

@@ -1,0 +1,60 @@
+// Standard output and error as the system has them: often one pipe, which other writers and processes share.
+import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
+import { monotonicNow, orNothing, streamHandle } from "@spanlog/core/internal";
+
+export type StandardFd = 1 | 2;
+
+export const streamOf = (fd: StandardFd): NodeJS.WriteStream => (fd === 1 ? process.stdout : process.stderr);
+
+/** Names the pipe or socket behind a descriptor. Undefined for a terminal or a file, which never say "try again". */
+export function pipeIdOf(fd: StandardFd): string | undefined {
+  const stats = orNothing(() => fstatSync(fd));
+  return stats?.isFIFO() || stats?.isSocket() ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
+/** Starting a child takes longer than this, so a look at the mode that is this recent still holds. */
+const MODE_HOLDS_MS = 0.5;
+
+/**
+ * Writes to a pipe without blocking. Node makes it so at start-up, but the mode is shared with every child that
+ * inherits the pipe, and starting one, or its end, sets it back.
+ */
+export class NonBlockingPipe {
+  /** Where to write. On Linux a pipe, though not a socket, can be opened again with a mode of its own. */
+  fd: number;
+  private readonly standardFd: StandardFd;
+  private lookedAt = -Infinity;
+  private isBlocking = false;
+
+  constructor(fd: StandardFd) {
+    this.standardFd = fd;
+    const open = (): number => openSync(`/proc/self/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK);
+    this.fd = (process.platform === "linux" ? orNothing(open) : undefined) ?? fd;
+  }
+
+  /** Runs `write`. A shared mode is changed only meanwhile, since the child may rely on it. */
+  during<T>(write: () => T): T {
+    const handle = this.fd === this.standardFd && this.mayBlock() ? streamHandle(streamOf(this.standardFd)) : undefined;
+    handle?.setBlocking?.(false);
+    try {
+      return write();
+    } finally {
+      handle?.setBlocking?.(true);
+    }
+  }
+
+  close(): void {
+    if (this.fd !== this.standardFd) closeSync(this.fd);
+    this.fd = this.standardFd;
+  }
+
+  private mayBlock(): boolean {
+    if (process.platform !== "linux" || monotonicNow() - this.lookedAt < MODE_HOLDS_MS) return this.isBlocking;
+    const flags = /^flags:\s*(\d+)/m.exec(
+      orNothing(() => readFileSync(`/proc/self/fdinfo/${this.fd}`, "utf8")) ?? "",
+    )?.[1];
+    this.isBlocking = flags !== undefined && (Number.parseInt(flags, 8) & constants.O_NONBLOCK) === 0;
+    this.lookedAt = monotonicNow();
+    return this.isBlocking;
+  }
+}
