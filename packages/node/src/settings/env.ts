@@ -1,4 +1,8 @@
 import { parseSeverity, readEnv, reportOnce } from "@spanlog/core/internal";
+import { foreignLevelAdvice } from "./parse.ts";
+
+const HOW_TO_WRITE =
+  "write a level (all, trace, debug, info, warn, error, fatal or off) or logger=level, as in info,shop.db=debug";
 
 /** The levels that the environment asks for, as options of `configure`. */
 export interface EnvSettings {
@@ -13,13 +17,15 @@ function readRules(variable: string): Map<string, string> {
   for (const rule of text.replace(/\s*=\s*/g, "=").match(/[^\s,;]+/g) ?? []) {
     const equals = rule.lastIndexOf("=");
     const level = rule.slice(equals + 1).toLowerCase();
-    if (parseSeverity(level) !== undefined) rules.set(rule.slice(0, Math.max(equals, 0)), level);
-    else {
-      reportOnce(
-        `${JSON.stringify(rule)} in ${variable} was ignored: write a level (all, trace, debug, info, warn, error, ` +
-          "fatal or off) or logger=level, as in info,shop.db=debug",
-      );
+    const advice = foreignLevelAdvice(level);
+    const where = `${JSON.stringify(rule)} in ${variable}`;
+    // Other loggers read LOG_LEVEL too, so a number of theirs there was not meant as a severity.
+    if (parseSeverity(level) === undefined || (advice && variable === "LOG_LEVEL")) {
+      reportOnce(`${where} was ignored: ${advice ?? HOW_TO_WRITE}`);
+      continue;
     }
+    if (advice) reportOnce(`check ${where}: ${advice}`);
+    rules.set(rule.slice(0, Math.max(equals, 0)), level);
   }
   return rules;
 }

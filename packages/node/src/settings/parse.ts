@@ -1,9 +1,25 @@
-import { parseSeverity } from "@spanlog/core/internal";
+import { parseSeverity, reportOnce, thresholdName } from "@spanlog/core/internal";
 
 /** White space, comments, a string, a bare word or number, or one other character. */
 const TOKEN = /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\r\n]|\\.)*"|[\w.$+-]+|[\s\S]/gu;
 const IGNORED = /^(\s|\/\/|\/\*)/;
 export const LEVEL_CHOICES = "all, trace, debug, info, warn, error, fatal, off or a custom level";
+
+const PINO_NAMES = ["trace", "debug", "info", "warn", "error", "fatal"];
+/** Levels of syslog and winston, apart from 1 and 5, which are spanlog's own trace and debug. */
+const SMALL_LEVELS = [2, 3, 4, 6, 7];
+
+/** For a number that is more likely another logger's level than an OpenTelemetry severity: why, and what to write. */
+export function foreignLevelAdvice(level: unknown): string | undefined {
+  const number = Number(level);
+  const pinoName = PINO_NAMES[number / 10 - 1];
+  if (pinoName === undefined && !SMALL_LEVELS.includes(number)) return undefined;
+  const severity = parseSeverity(number);
+  const dropped = number === 20 ? ", which drops errors" : "";
+  const here = severity === undefined ? "no level" : `the severity ${thresholdName(severity)}${dropped}`;
+  const there = pinoName ? `${pinoName} in pino` : "another level in syslog and winston";
+  return `${number} is ${there}, but here it is ${here}; write ${pinoName ?? "the level's name"} instead`;
+}
 
 /** What is wrong with a settings file, and where. */
 export class SettingsError extends Error {
@@ -78,7 +94,13 @@ class Tokens {
 export function parseSettings(text: string): Map<string, number> {
   const tokens = new Tokens(text);
   const rules = new Map<string, number>();
-  const readRule = (logger: string): void => void rules.set(logger.trim(), tokens.value(LEVEL_CHOICES, parseSeverity));
+  const readLevel = (level: unknown): number | undefined => {
+    const severity = parseSeverity(level);
+    const advice = severity === undefined ? undefined : foreignLevelAdvice(level);
+    if (advice) reportOnce(`check the levels file: ${advice}`);
+    return severity;
+  };
+  const readRule = (logger: string): void => void rules.set(logger.trim(), tokens.value(LEVEL_CHOICES, readLevel));
   tokens.object(
     '"level" or "levels"',
     (key) => key === "level" || key === "levels",
