@@ -1,9 +1,10 @@
-// Times `spanlog search` against jq on the same filters, and measures its peak memory.
+// Times `spanlog search` against jq on the same filters, and measures its peak memory. Then it times a search for
+// something rare against one that parses every line, and folders of many files.
 // Usage: npm run bench:search [-- --megabytes 1024]
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -23,6 +24,13 @@ const FILTERS: [flags: string[], jq: string][] = [
   [["--level", "error"], '.level == "error" or .level == "fatal"'],
   [["--trace", hex(100, 32)], `.trace_id == "${hex(100, 32)}"`],
   [["--has", "requestId"], '.attributes | has("requestId")'],
+];
+
+const RARE: [flag: string, value: string, needle?: string][] = [
+  ["--trace", hex(100, 32)],
+  ["--text", "req-123456"],
+  ["--where", "requestId=req-123456", "req-123456"],
+  ["--where", "user.id=123456", "123456"],
 ];
 
 function lineAt(n: number): string {
@@ -59,7 +67,7 @@ async function measure(command: string, args: string[]): Promise<{ seconds: numb
   const hash = createHash("sha1");
   child.stdout.on("data", (chunk) => hash.update(chunk));
   const [stderr, [code]] = await Promise.all([text(child.stderr), once(child, "close")]);
-  if (code !== 0) throw new Error(`${command} ended with ${code}: ${stderr}`);
+  if (code !== 0 && code !== 1) throw new Error(`${command} ended with ${code}: ${stderr}`);
   return { seconds: (performance.now() - began) / 1000, digest: hash.digest("hex"), stderr };
 }
 
@@ -91,3 +99,25 @@ const readable = await measure(process.execPath, ["--import", REPORT_MEMORY, CLI
 console.log(`| none, as readable text | ${readable.seconds.toFixed(1)} s | | | ${peakOf(readable)} MB |`);
 if (!(peakOf(readable) < MEMORY_LIMIT_MB)) process.exitCode = 1;
 if (process.exitCode) console.error(`\nA search was slower than jq, or took ${MEMORY_LIMIT_MB} MB or more.`);
+
+const secondsOf = async (...args: string[]): Promise<number> =>
+  (await measure(process.execPath, [CLI, "search", ...args])).seconds;
+const parsingAll = await secondsOf(file, "--has", "absent");
+console.log(
+  `\n| Rare | spanlog | Times as fast as parsing every line (${parsingAll.toFixed(1)} s) | \`grep -i\` |\n|---|---|---|---|`,
+);
+for (const [flag, value, needle = value] of RARE) {
+  const seconds = await secondsOf(file, flag, value);
+  const grep = (await measure("grep", ["-iF", needle, file])).seconds;
+  console.log(
+    `| \`${flag} ${value.slice(0, 24)}\` | ${seconds.toFixed(1)} s | ${(parsingAll / seconds).toFixed(1)} | ${grep.toFixed(1)} s |`,
+  );
+}
+
+console.log("\n| Logs of one record in a folder | spanlog |\n|---|---|");
+for (const count of [2500, 5000, 10_000]) {
+  const logs = join(folder, String(count));
+  mkdirSync(logs);
+  for (let n = 0; n < count; n++) writeFileSync(join(logs, `worker-${n}.log`), `${lineAt(n)}\n`);
+  console.log(`| ${count.toLocaleString("en-US")} | ${(await secondsOf(logs, "--count")).toFixed(1)} s |`);
+}

@@ -19,7 +19,7 @@ const ALLOWED: Record<string, RegExp[]> = {
   sdk: [workspaces("core", "otel", "otlp", "node"), /^@opentelemetry\//, NODE],
   bridges: [workspaces("core"), API],
   testing: [workspaces("core")],
-  viewer: [workspaces("core"), LIBRARIES],
+  viewer: [workspaces("core", "search"), LIBRARIES],
   cli: [workspaces("core", "search", "otlp", "viewer"), LIBRARIES],
 };
 

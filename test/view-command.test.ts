@@ -93,3 +93,16 @@ test("ships the licences of the libraries in the page and the receiver", () => {
   for (const name of ["preact", "uplot", "protobufjs", "commander"])
     expect(notices).toMatch(new RegExp(`^${name} \\d`, "m"));
 });
+
+test("opens a Collector's file with its spans, which the filters of trace and time apply to", async () => {
+  const file = join(ROOT, "packages/search/test/fixtures/collector.jsonl");
+  const { url, printed, held } = await view([file]);
+  await printed("Read 2 records and 1 span.");
+  expect(await held()).toEqual(["shop order placed", "billing charge failed"]);
+  const { page, rows, messages } = await open({ url });
+  await rows.first().getByRole("link").click();
+  await eventually(messages).toEqual([expect.stringContaining("POST /orders"), "order placed", "charge failed"]);
+  await page.close();
+  for (const filter of ["--trace=ab", "--since=2026-03-02"])
+    await (await view([file, filter])).printed("Read 0 records.");
+});

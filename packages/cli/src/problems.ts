@@ -1,3 +1,4 @@
+import { normalize } from "node:path";
 import type { SearchProblem } from "@spanlog/search";
 import { counted, EXIT, tell } from "./terminal.ts";
 
@@ -6,11 +7,23 @@ const SHOWN_PER_FILE = 10;
 /** Tells of what could not be read, without letting a noisy file bury the results. */
 export class Problems {
   unreadableFiles = 0;
+  /** Files in a format that is not read, which came with a folder or a log and were not named themselves. */
+  foreignFiles = 0;
+  private readonly named: Set<string>;
   private readonly linesByFile = new Map<string, number>();
 
-  readonly note = ({ file, line, message }: SearchProblem): void => {
+  constructor(paths: readonly string[]) {
+    this.named = new Set(paths.map((path) => normalize(path)));
+  }
+
+  readonly note = ({ file, line, message, kind }: SearchProblem): void => {
+    if (kind === "note") {
+      tell(message);
+      return;
+    }
     if (line === undefined) {
-      this.unreadableFiles++;
+      if (kind === "format" && !this.named.has(normalize(file))) this.foreignFiles++;
+      else this.unreadableFiles++;
       tell(message);
       return;
     }
@@ -29,6 +42,8 @@ export class Problems {
     for (const [file, count] of this.linesByFile) {
       if (count > SHOWN_PER_FILE) tell(`${file}: ${counted(count, "line")} had problems`);
     }
-    process.exitCode = this.unreadableFiles > 0 ? EXIT.trouble : hasFound ? EXIT.found : EXIT.nothing;
+    // "No match" would be a claim about files that were not read.
+    const isTrouble = this.unreadableFiles > 0 || (this.foreignFiles > 0 && !hasFound);
+    process.exitCode = isTrouble ? EXIT.trouble : hasFound ? EXIT.found : EXIT.nothing;
   }
 }

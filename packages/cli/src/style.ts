@@ -1,6 +1,6 @@
 import type { LogRecord } from "@spanlog/core";
 import { prettyFormat } from "@spanlog/core";
-import { escapeControls } from "@spanlog/core/internal";
+import { escapeControls, wantsColor } from "@spanlog/core/internal";
 import { type Command, Option } from "commander";
 
 /** What `addStyleOptions` parses to. */
@@ -26,15 +26,9 @@ export function addStyleOptions(command: Command, time: StyleFlags["time"]): Com
     .option("--no-labels", "leave out the name of each record's service or file");
 }
 
-function wantsColor(): boolean {
-  const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
-  if (FORCE_COLOR) return !/^(0|false)$/.test(FORCE_COLOR);
-  return !NO_COLOR && TERM !== "dumb" && process.stdout.isTTY === true;
-}
-
 /** Readable text for a record, behind the name of its source if one is given. */
 export function readable(flags: StyleFlags): (record: LogRecord, source?: string) => string {
-  const { color = wantsColor(), time, timeZone, labels } = flags;
+  const { color = wantsColor(process.stdout.isTTY), time, timeZone, labels } = flags;
   const format = prettyFormat({ color, time, timeZone });
   let width = 0;
   return (record, source) => {

@@ -57,7 +57,7 @@ export { SINK_OPTIONS } from "./delivery/sink.ts";
 export { IN_SINK, untraced } from "./delivery/untraced.ts";
 export { managedSinkOf } from "./delivery/user-sink.ts";
 export type { ExitWindow, SinkWriter } from "./delivery/writer.ts";
-export { compileQuery, parseDuration, parseMoment, type Query } from "./filters/query.ts";
+export { compileQuery, parseDuration, parseMoment, type Query, requiredTexts } from "./filters/query.ts";
 export { checkFilters, defineFilter, type Stage } from "./filters/stage.ts";
 export { type Encoder, encoderOf } from "./formats/format.ts";
 export { limitLines } from "./formats/line-limit.ts";

@@ -1,8 +1,10 @@
 import type { Query } from "@spanlog/core/internal";
-import { followedParts } from "./follow.ts";
+import { LogFinder } from "./files/find.ts";
+import { followedParts } from "./files/follow.ts";
+import { nameOf } from "./files/names.ts";
+import type { FileSet } from "./files/sets.ts";
+import { partsOf } from "./files/snapshot.ts";
 import { type JournalSource, journalInput } from "./journal.ts";
-import { findSets, nameOf } from "./sets.ts";
-import { partsOf } from "./snapshot.ts";
 import { type LogStream, streamPart } from "./stream.ts";
 import type { Input, Reading } from "./types.ts";
 
@@ -22,12 +24,15 @@ export function inputsOf(
   reading: Reading,
 ): Input[] {
   const paths = sources.filter((source) => typeof source === "string");
-  const sets = findSets(paths, options.rotated ?? true, (path, error) => reading.complain(path, undefined, error));
-  const files = sets.map((set) => ({
+  const finder = new LogFinder(paths, options.rotated ?? true, reading);
+  const inputOf = (set: FileSet): Input => ({
     name: nameOf(set.path),
     set,
     parts: reading.follow ? followedParts(set) : partsOf(set, reading),
-  }));
+  });
+  const files = finder.find().map(inputOf);
+  const [first] = files;
+  if (first && reading.follow) files[0] = { ...first, later: () => finder.findNew().map(inputOf) };
   const others = sources
     .filter((source) => typeof source !== "string")
     .map((source) =>

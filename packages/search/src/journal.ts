@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
-import { checkKeys, checkType, compileQuery, parseMoment, type Query } from "@spanlog/core/internal";
-import { journalQuery, parseJournalLine } from "./journal-line.ts";
+import { checkKeys, checkType, parseMoment, type Query } from "@spanlog/core/internal";
 import { streamPart } from "./stream.ts";
 import type { Input, Part, Reading } from "./types.ts";
 
@@ -66,7 +65,5 @@ export function journalInput(source: JournalSource, query: Query, reading: Readi
   return {
     name: "journal",
     parts: journalParts(argumentsFor(source, query, reading.follow), reading),
-    parse: parseJournalLine,
-    alsoMatches: compileQuery(journalQuery(query)),
   };
 }

@@ -1,12 +1,21 @@
-import type { LogRecord } from "@spanlog/core";
-import { checkKeys, checkList, checkPositive, checkType, compileQuery, type Query } from "@spanlog/core/internal";
+import {
+  checkKeys,
+  checkList,
+  checkPositive,
+  checkType,
+  compileQuery,
+  type Query,
+  requiredTexts,
+} from "@spanlog/core/internal";
 import { inputsOf, isJournal, type LogSource } from "./inputs.ts";
 import { checkJournal } from "./journal.ts";
-import { linesOf } from "./lines.ts";
+import { sieveFor } from "./lines/sieve.ts";
 import { type Batches, mergeByTime } from "./merge.ts";
-import { parseLine } from "./parse.ts";
+import { type LineHandler, readInput } from "./read.ts";
 import { type ReadOptions, readingOf } from "./reading.ts";
-import { type FoundRecord, type Input, PAUSE, type Reading } from "./types.ts";
+import { journalQuery } from "./records/journal.ts";
+import type { Entry } from "./records/types.ts";
+import type { FoundRecord, Input, Reading } from "./types.ts";
 
 /** The options of `searchLogs`. A record is found if it meets every criterion that is given. */
 export interface SearchOptions extends Query, ReadOptions {
@@ -18,44 +27,46 @@ const TEXT_CRITERIA = ["level", "logger", "trace", "text"] as const;
 const LIST_CRITERIA = ["tag", "has", "where"] as const;
 const OTHER_OPTIONS = ["since", "until", "rotated", "follow", "maxLineBytes", "signal", "onProblem"];
 
-type Test = (record: LogRecord) => boolean;
+/** Finds the matching records of inputs, merged by time, in batches. */
+export type Search = (inputs: Input[], reading: Reading) => AsyncGenerator<FoundRecord[]>;
 
-async function* matchesIn(input: Input, matches: Test, reading: Reading): Batches<FoundRecord> {
-  const { name, parts, parse = parseLine, alsoMatches } = input;
-  for await (const part of parts) {
-    for await (const lines of part === PAUSE ? ([PAUSE] as const) : linesOf(part, reading)) {
-      if (lines === PAUSE) {
-        yield PAUSE;
-        continue;
-      }
-      const { file, first, texts } = lines;
-      const found: FoundRecord[] = [];
-      for (let index = 0; index < texts.length; index++) {
-        const text = texts[index];
-        if (!text) continue;
-        const { record, source = name, fault } = parse(text);
-        if (fault) reading.complain(file, first + index, fault);
-        if (!record || !(matches(record) || alsoMatches?.(record))) continue;
-        found.push(Object.assign(record, { file, line: first + index, source }));
-      }
-      if (found.length > 0) yield found;
+/** Throws an error that a user can act on if a criterion is malformed. */
+export function compileSearch(query: Query): Search {
+  const matches = compileQuery(query);
+  const matchesInJournal = compileQuery(journalQuery(query));
+  const { has, where, ...others } = query;
+  const [matchesKeys, matchesOthers] = [compileQuery({ has, where }), compileQuery(others)];
+  const isMatch = ({ record, resource, hasJournalKeys }: Entry): boolean => {
+    // `--where service.name=shop` picks one service out of a Collector's file.
+    if (resource && (has?.length || where?.length)) {
+      return matchesOthers(record) && matchesKeys({ ...record, attributes: { ...resource, ...record.attributes } });
     }
-    if (reading.signal.aborted) return;
-  }
-}
-
-/** The matching records of all inputs, merged by time, in batches. */
-export function searchInputs(inputs: Input[], matches: Test, reading: Reading): AsyncGenerator<FoundRecord[]> {
-  const batches = inputs.map((input) => matchesIn(input, matches, reading));
-  return mergeByTime(batches, reading.signal);
+    return matches(record) || (hasJournalKeys === true && matchesInJournal(record));
+  };
+  const sieve = sieveFor(requiredTexts(query), query.trace?.trim().toLowerCase());
+  const handlerFor = (name: string): LineHandler<FoundRecord> => ({
+    sieve,
+    handle({ file, line }, { entries = [] }, found) {
+      for (const entry of entries) {
+        if (!isMatch(entry)) continue;
+        const { record, source = name, resource } = entry;
+        found.push(Object.assign(record, { file, line, source }, resource && { resource }));
+      }
+    },
+  });
+  return (inputs, reading) => {
+    const read = (input: Input): Batches<FoundRecord> => readInput(input, handlerFor(input.name), reading);
+    const finders = inputs.flatMap(({ later }) => later ?? []);
+    return mergeByTime(inputs.map(read), reading.signal, () => finders.flatMap((later) => later().map(read)));
+  };
 }
 
 const isSource = (source: LogSource): boolean =>
   typeof source === "string" ? source !== "" : Symbol.asyncIterator in Object(source) || isJournal(source);
 
 /**
- * The records that match, from spanlog's or pino's JSON lines. Each log is read in the order it was written, and
- * several merge by time. It streams, in bounded memory; leaving the loop closes every file.
+ * The records that match, from the files of spanlog, other loggers or OTLP. Each log is read in the order it was
+ * written, and several merge by time. It streams, in bounded memory; leaving the loop closes every file.
  * A wrong option throws at once.
  */
 export function searchLogs(
@@ -71,10 +82,10 @@ export function searchLogs(
   checkType("onProblem", options.onProblem, "function");
   checkPositive("maxLineBytes", options.maxLineBytes);
   checkType("rotated", options.rotated, "boolean");
-  const matches = compileQuery(options);
+  const search = compileSearch(options);
   const reading = readingOf(options);
   return (async function* () {
-    for await (const batch of searchInputs(inputsOf(list, options, reading), matches, reading)) {
+    for await (const batch of search(inputsOf(list, options, reading), reading)) {
       for (const record of batch) {
         if (reading.signal.aborted) return;
         yield record;

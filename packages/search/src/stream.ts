@@ -1,5 +1,5 @@
 import { after, monotonicNow, reasonOf } from "@spanlog/core/internal";
-import { decompressed } from "./bytes.ts";
+import { decompressed } from "./files/bytes.ts";
 import { type Chunks, PAUSE, type Part, type Pause, type Reading } from "./types.ts";
 
 /** A stream of a log's bytes or text, such as `process.stdin`. */

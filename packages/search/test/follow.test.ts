@@ -58,13 +58,14 @@ describe("following", () => {
   it.for(["create", "copytruncate"])("survives logrotate with %s", async (mode, context) => {
     const logrotate = needProgram(context, "logrotate");
     const path = folderWith({ "app.log": line(0) });
-    writeFileSync(path(".conf"), `${path("app.log")} {\nrotate 9\ncompress\n${mode}\n}\n`, { mode: 0o600 });
+    const own = folderWith();
+    writeFileSync(own("conf"), `${path("app.log")} {\nrotate 9\ncompress\n${mode}\n}\n`, { mode: 0o600 });
     const { hasSeen } = follow(path());
     for (const n of [1, 5]) {
       await hasSeen(n);
       for (const unseen of [n, n + 1]) {
         appendFileSync(path("app.log"), line(unseen));
-        execFileSync(logrotate, ["--force", "--state", path(".state"), path(".conf")]);
+        execFileSync(logrotate, ["--force", "--state", own("state"), own("conf")]);
       }
       appendFileSync(path("app.log"), lines(n + 2, n + 3));
     }

@@ -3,7 +3,7 @@ import { Readable } from "node:stream";
 import { jsonFormat } from "@spanlog/core";
 import pino from "pino";
 import { describe, expect, it } from "vitest";
-import { toJsonLine } from "../src/json-line.ts";
+import { toJsonLine } from "../src/records/json-line.ts";
 import { FORMAT_1, START, search } from "./support/logs.ts";
 
 // Files in this format exist for good: add lines to the fixture, and never change one.

@@ -38,7 +38,7 @@ describe.each([
 });
 
 describe("a search", () => {
-  it("merges several services by time, and leaves other files in the folder alone", async () => {
+  it("merges several services by time, and names the other files in the folder", async () => {
     const third = (rest) => lines(...range(0, 6000).filter((n) => n % 3 === rest));
     const path = folderWith({
       "a.log": third(1),
@@ -50,7 +50,7 @@ describe("a search", () => {
     const { numbers, found, problems } = await search(path());
     expect(numbers).toEqual(range(0, 6000));
     expect(found.slice(0, 3).map((record) => record.source)).toEqual(["b", "a", "c"]);
-    expect(problems).toEqual([]);
+    expect(problems).toEqual([expect.stringMatching(/: not read: .a.log, x.png; name a file to read it$/)]);
   });
 
   it("reads a file that was gzipped by hand before its successor, and a linked one once", async () => {
@@ -94,7 +94,7 @@ describe("a search", () => {
       const open = () => readdirSync("/proc/self/fd").filter((fd) => String(target(fd)).startsWith(path()));
       const records = searchLogs([path(), stream], { follow });
       await records.next();
-      expect(open()).toHaveLength(3);
+      expect(open()).toHaveLength(follow ? 3 : 1);
       await records.return();
       expect(open()).toEqual([]);
       expect(stream.destroyed).toBe(true);

@@ -51,7 +51,6 @@ describe("a file gives the clean file's records", () => {
 describe("what cannot be read is named by file, line and cause", () => {
   it.each([
     ["> node server.js", "skipped: not a JSON object"],
-    ["[", "skipped: an array or indented JSON begins here"],
     ["[1,2]", "skipped: not a JSON object"],
     [line(9).slice(0, 30), "skipped: the JSON is cut short or damaged"],
     ['{"hello":1}', 'skipped: JSON without a "level"'],

@@ -7,8 +7,3 @@ export class Refusal extends Error {
     this.status = status;
   }
 }
-
-/** A sender's text as part of a message: short, quoted, and printable ASCII, since it may reach a terminal. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}...` : text).replace(/[^ -~]/g, "?");
-}

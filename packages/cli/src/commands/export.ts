@@ -1,8 +1,7 @@
 import { statSync } from "node:fs";
-import { compileQuery } from "@spanlog/core/internal";
 import type { FoundRecord } from "@spanlog/search";
 import type { Input } from "@spanlog/search/internal";
-import { filesOf, readingOf, searchInputs } from "@spanlog/search/internal";
+import { compileSearch, filesOf, readingOf } from "@spanlog/search/internal";
 import { type Command, Option } from "commander";
 import { Progress } from "../export/progress.ts";
 import { inTimeOrder } from "../export/sort.ts";
@@ -62,18 +61,18 @@ function sizeOf(file: string): number {
 async function exportLogs(paths: string[], flags: Flags): Promise<void> {
   const { otlp, force = false, maxLineBytes } = flags;
   const output = flags.output === "-" ? undefined : flags.output;
-  const matches = compileQuery(queryOf(flags));
+  const find = compileSearch(queryOf(flags));
   keepHeapSmall();
-  const problems = new Problems();
+  const problems = new Problems(paths);
   const progress = new Progress();
-  const reading = readingOf({ maxLineBytes, onProblem: problems.note }, progress.addBytes);
+  const reading = readingOf({ maxLineBytes, onProblem: problems.note }, { onBytes: progress.addBytes });
   const inputs = inputsFor(paths, flags, reading);
   const files = inputs.flatMap(({ set }) => (set ? filesOf(set) : []));
   if (output !== undefined) checkTarget(output, files, force);
   if (inputs.every(({ set }) => set)) progress.totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 0);
 
   async function* read(some: Input[]): AsyncGenerator<FoundRecord[]> {
-    for await (const batch of searchInputs(some, matches, reading)) {
+    for await (const batch of find(some, reading)) {
       progress.records += batch.length;
       yield batch;
     }
@@ -85,7 +84,7 @@ async function exportLogs(paths: string[], flags: Flags): Promise<void> {
     return archiveOf(logs, () => ({
       created: new Date(),
       filters: queryOf(flags),
-      problems: { lines: problems.lines, files: problems.unreadableFiles },
+      problems: { lines: problems.lines, files: problems.unreadableFiles + problems.foreignFiles },
     }));
   }
 

@@ -1,5 +1,5 @@
 import { escapeControls } from "@spanlog/core/internal";
-import { COLOR_CODES, inputsOf, linesOf, PAUSE, parseLine, readingOf } from "@spanlog/search/internal";
+import { COLOR_CODES, inputsOf, type LineHandler, PAUSE, readInput, readingOf } from "@spanlog/search/internal";
 import type { Command } from "commander";
 import { orStdin, STDIN, stdinInput } from "../inputs.ts";
 import { keepHeapSmall } from "../memory.ts";
@@ -23,7 +23,9 @@ export function addPrettyCommand(program: Command): void {
   const command = program
     .command("pretty")
     .summary("turn JSON lines into readable text")
-    .description("Turn spanlog's or pino's JSON lines into readable text. Other lines pass through.")
+    .description(
+      "Turn the records of spanlog and other structured loggers into readable text. Other lines pass through.",
+    )
     .argument("[files...]", "read one after another; - or nothing for standard input");
   addStyleOptions(addReadOptions(command), "time").addHelpText("after", EXAMPLES).action(pretty);
 }
@@ -33,25 +35,23 @@ const harmless = (text: string): string => text.replace(COLOR_CODES, "").split("
 
 async function pretty(files: string[], flags: ReadFlags & StyleFlags): Promise<void> {
   keepHeapSmall();
-  const problems = new Problems();
+  const problems = new Problems(files);
   const reading = readingOf({ maxLineBytes: flags.maxLineBytes, onProblem: problems.note });
   const format = readable(flags);
-  const render = (text: string | undefined): string => {
-    if (text === undefined) return "";
-    const { record, source, fault } = parseLine(text);
-    return `${record && !fault ? format(record, source) : harmless(text)}\n`;
+  const handler: LineHandler<string> = {
+    takesText: true,
+    handle({ text }, { entries, fault }, output) {
+      if (fault || !entries?.length) output.push(`${harmless(text)}\n`);
+      else for (const { record, source } of entries) output.push(`${format(record, source)}\n`);
+    },
   };
   // Ctrl+C reaches the whole pipeline, and leaving at once would lose the writer's records of its shutdown.
   if (files.length === 0) {
     process.once("SIGINT", () => setTimeout(() => process.exit(EXIT_INTERRUPTED), LAST_WORDS_MS).unref());
   }
   for (const file of orStdin(files)) {
-    for (const { parts } of file === STDIN ? [stdinInput(reading)] : inputsOf([file], { rotated: false }, reading)) {
-      for await (const part of parts) {
-        if (part === PAUSE) continue;
-        for await (const lines of linesOf(part, reading))
-          if (lines !== PAUSE) await print(lines.texts.map(render).join(""));
-      }
+    for (const input of file === STDIN ? [stdinInput(reading)] : inputsOf([file], { rotated: false }, reading)) {
+      for await (const lines of readInput(input, handler, reading)) if (lines !== PAUSE) await print(lines.join(""));
     }
   }
   problems.conclude(true);

@@ -1,6 +1,5 @@
-import { compileQuery } from "@spanlog/core/internal";
 import type { FoundRecord } from "@spanlog/search";
-import { readingOf, searchInputs, toJsonLine } from "@spanlog/search/internal";
+import { compileSearch, readingOf, toJsonLine } from "@spanlog/search/internal";
 import { type Command, Option } from "commander";
 import { inputsFor } from "../inputs.ts";
 import { keepHeapSmall } from "../memory.ts";
@@ -18,7 +17,8 @@ interface Flags extends SearchFlags, StyleFlags {
 }
 
 const EXAMPLES = `
-Exit code: 0 if a record matched, 1 if none did, 2 if an option was wrong or a file could not be read.
+Exit code: 0 if a record matched, 1 if none did, 2 if an option was wrong or a file or its format could
+not be read.
 
 Examples:
   spanlog search logs/app.log --level warn --since 1h
@@ -34,7 +34,7 @@ export function addSearchCommand(program: Command): void {
     .command("search")
     .summary("find records in files, a pipe or the journal")
     .description(
-      "Find records in spanlog's or pino's JSON lines, or in the journal. Several logs merge in time order.",
+      "Find records in the logs of spanlog and other structured loggers, OTLP files or the journal, in time order.",
     );
   addSearchOptions(command).option("-f, --follow", "then wait for more, through rotations");
   addStyleOptions(command, "datetime")
@@ -49,19 +49,19 @@ export function addSearchCommand(program: Command): void {
 async function search(paths: string[], flags: Flags): Promise<void> {
   const { follow, maxLineBytes, quiet } = flags;
   const limit = quiet ? 1 : (flags.limit ?? Infinity);
-  const matches = compileQuery(queryOf(flags));
+  const find = compileSearch(queryOf(flags));
   const format = readable(flags);
   keepHeapSmall();
-  const problems = new Problems();
+  const problems = new Problems(paths);
   const reading = readingOf({ follow, maxLineBytes, onProblem: problems.note });
   const inputs = inputsFor(paths, flags, reading);
-  // The name of the only file says nothing.
-  const obvious = inputs.length === 1 ? inputs[0]?.name : undefined;
+  // The name of the only log says nothing.
+  const obvious = inputs.every(({ name }) => name === inputs[0]?.name) ? inputs[0]?.name : undefined;
   const render = (record: FoundRecord): string =>
     `${flags.json ? toJsonLine(record) : format(record, record.source === obvious ? "" : record.source)}\n`;
 
   let count = 0;
-  for await (const batch of searchInputs(inputs, matches, reading)) {
+  for await (const batch of find(inputs, reading)) {
     const wanted = batch.slice(0, limit - count);
     count += wanted.length;
     if (!quiet && !flags.count) await print(wanted.map(render).join(""));

@@ -1,9 +1,10 @@
 import { accessSync, constants } from "node:fs";
-import { compileQuery } from "@spanlog/core/internal";
+import type { LogAttributes } from "@spanlog/core";
+import { parseMoment, type Query } from "@spanlog/core/internal";
 import type { FoundRecord } from "@spanlog/search";
 import type { Input, Reading } from "@spanlog/search/internal";
-import { filesOf, readingOf, searchInputs } from "@spanlog/search/internal";
-import type { LogData, Store, Viewer } from "@spanlog/viewer";
+import { compileSearch, filesOf, readingOf } from "@spanlog/search/internal";
+import type { LogData, Source, startViewer as StartViewer, Store, Viewer } from "@spanlog/viewer";
 import { type Command, InvalidArgumentError } from "commander";
 import { inputsFor } from "../inputs.ts";
 import { addSearchOptions, queryOf, type SearchFlags } from "../options.ts";
@@ -23,7 +24,7 @@ The filters choose what is read from files. The page has the same filters, for a
 Examples:
   spanlog view                       receive on the port that OpenTelemetry SDKs send to by default
   spanlog view --port 0              take any free port
-  spanlog view logs/ --since 1h      also open log files
+  spanlog view logs/ --since 1h      also open log files, and the spans in OTLP files
   spanlog view app.log --follow
   node server.js | spanlog view -`;
 
@@ -54,11 +55,21 @@ async function view(paths: string[], flags: Flags): Promise<void> {
   if (idle)
     throw new Error(`--${idle[0]} applies to log files, and none is named; filter what is received in the page`);
 
-  const matches = compileQuery(query);
+  const find = compileSearch(query);
   const stopping = new AbortController();
-  const problems = new Problems();
+  const problems = new Problems(paths);
   const { follow, maxLineBytes } = flags;
-  const reading = readingOf({ follow, maxLineBytes, signal: stopping.signal, onProblem: problems.note });
+  const isWanted = spanTest(query);
+  let spans = 0;
+  const onSpans = (request: LogAttributes, file: string): void => {
+    const batches = decodeSpans(request, Date.now()).map(({ source, items }) => ({
+      source: { ...source, file },
+      items: items.filter(isWanted),
+    }));
+    spans += batches.reduce((sum, { items }) => sum + items.length, 0);
+    store.addSpans(batches);
+  };
+  const reading = readingOf({ follow, maxLineBytes, signal: stopping.signal, onProblem: problems.note }, { onSpans });
   const inputs = hasInput ? inputsFor(paths, flags, reading) : [];
   checkReadable(inputs, reading);
   if (problems.unreadableFiles > 0) {
@@ -66,7 +77,9 @@ async function view(paths: string[], flags: Flags): Promise<void> {
     return;
   }
 
-  const { url, store, close } = await start(flags);
+  // Loaded here, so that the other commands do not pay for it at every start.
+  const { decodeSpans, startViewer } = await import("@spanlog/viewer");
+  const { url, store, close } = await start(startViewer, flags);
   stopping.signal.addEventListener("abort", close);
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
   await print(
@@ -74,13 +87,25 @@ async function view(paths: string[], flags: Flags): Promise<void> {
   );
   if (!hasInput) return;
   try {
-    const count = await load(searchInputs(inputs, matches, reading), store);
+    const count = await load(find(inputs, reading), store);
     problems.conclude(true);
-    if (!stopping.signal.aborted) await print(summary(count, store));
+    if (!stopping.signal.aborted) await print(summary(count, spans, store));
   } catch (error) {
     stopping.abort();
     throw error;
   }
+}
+
+/** Of the filters, only those of trace and time mean something for a span. */
+function spanTest({
+  trace = "",
+  since,
+  until,
+}: Query): (span: { traceId: string; start: number; end: number }) => boolean {
+  const prefix = trace.trim().toLowerCase();
+  const from = since ? parseMoment("since", since) : -Infinity;
+  const to = until ? parseMoment("until", until) : Infinity;
+  return ({ traceId, start, end }) => traceId.startsWith(prefix) && end >= from && start <= to;
 }
 
 /** A mistyped name should end the command, and not leave it serving an empty page. */
@@ -99,8 +124,8 @@ async function load(batches: AsyncIterable<FoundRecord[]>, store: Store): Promis
   for await (const batch of batches) {
     count += batch.length;
     store.addLogs(
-      batch.map(({ file, source, ...record }) => ({
-        source: { service: source || "stdin", resource: {}, file },
+      batch.map(({ file, source, resource = {}, ...record }) => ({
+        source: { service: source || "stdin", resource, file } as Source,
         // What is read from JSON holds neither bigints nor bytes.
         items: [record as LogData],
       })),
@@ -109,15 +134,13 @@ async function load(batches: AsyncIterable<FoundRecord[]>, store: Store): Promis
   return count;
 }
 
-function summary(count: number, store: Store): string {
+function summary(count: number, spans: number, store: Store): string {
   const { logs, evictedLogs } = store.counts();
   const advice = `; the newest ${logs.toLocaleString("en-US")} are kept. Filter them, or raise --max-records or --max-megabytes`;
-  return `Read ${counted(count, "record")}${evictedLogs > 0 ? advice : ""}.\n`;
+  return `Read ${counted(count, "record")}${spans > 0 ? ` and ${counted(spans, "span")}` : ""}${evictedLogs > 0 ? advice : ""}.\n`;
 }
 
-async function start({ port, maxRecords, maxMegabytes }: Flags): Promise<Viewer> {
-  // Loaded here, so that the other commands do not pay for it at every start.
-  const { startViewer } = await import("@spanlog/viewer");
+async function start(startViewer: typeof StartViewer, { port, maxRecords, maxMegabytes }: Flags): Promise<Viewer> {
   let quietUntil = 0;
   const onRefusal = (message: string): void => {
     if (Date.now() < quietUntil) return;

@@ -39,7 +39,7 @@ async function* readRun(file: string, reading: Reading): Batches<Line> {
     if (lines === PAUSE || lines.texts.length === 0) continue;
     yield lines.texts.map((text = "") => ({
       time: Date.parse(text.slice(TIME_START, text.indexOf('"', TIME_START))),
-      text,
+      text: Buffer.from(text, "latin1").toString(),
     }));
   }
 }

@@ -87,7 +87,7 @@ const OPERATORS: Record<string, (order: number) => boolean> = {
   "<=": (order) => order <= 0,
 };
 
-function comparison(expression: string): Test {
+function parseComparison(expression: string): { path: string; operator: string; spelling: string } {
   const [, path = "", operator = "", spelling = ""] =
     /^([^=!<>~]+)(==|!=|>=|<=|[=<>~])([^=<>].*)$/s.exec(expression)?.map((part) => part.trim()) ?? [];
   if (!path || !spelling) {
@@ -95,6 +95,27 @@ function comparison(expression: string): Test {
       `"${expression}" is not a comparison; write a key, one of = != > >= < <= ~ and a value, such as ms>250`,
     );
   }
+  return { path, operator, spelling };
+}
+
+/** Texts that each record which matches a query has in some key or value, in some case. */
+export function requiredTexts({ text, where = [] }: Query): string[] {
+  const inValues = where.map(parseComparison).flatMap(({ operator, spelling }) => {
+    const literal = parseLiteral(spelling);
+    if (operator === "~") return typeof literal === "string" ? literal : spelling;
+    // A number has many spellings, unless it is an integer written in the usual way.
+    const isLiteralText = typeof literal === "string" || /^[1-9]\d{0,14}$/.test(spelling);
+    if (!operator.startsWith("=")) return [];
+    if (isLiteralText) return String(literal);
+    // A longer integer also equals a double that is near it, which shares its first digits unless it was rounded up.
+    const start = spelling.slice(0, 12);
+    return /^[1-9]\d{15,19}$/.test(spelling) && String(literal).startsWith(start) ? start : [];
+  });
+  return text ? [text, ...inValues] : inValues;
+}
+
+function comparison(expression: string): Test {
+  const { path, operator, spelling } = parseComparison(expression);
   const literal = parseLiteral(spelling);
   const needle = String(typeof literal === "string" ? literal : spelling).toLowerCase();
   const holds = OPERATORS[operator];

@@ -22,7 +22,8 @@ function stampOf(time: number): string {
   return local + (offset === 0 ? "Z" : (offset < 0 ? "-" : "+") + distance);
 }
 
-function timeOf(stamp: string): number {
+/** The time in the stamp of a rotated name, or NaN. */
+export function timeOfStamp(stamp: string): number {
   const [, day, hour, minute, second, offsetHours, offsetMinutes] = STAMP.exec(stamp) ?? [];
   const zone = offsetHours ? `${offsetHours}:${offsetMinutes}` : "Z";
   return day ? Date.parse(`${day}T${hour}:${minute}:${second}${zone}`) : Number.NaN;
@@ -48,7 +49,7 @@ export function rotatedFiles(path: string): RotatedFile[] {
     for (const ending of [ext, ext + GZIP]) {
       if (!item.name.endsWith(ending)) continue;
       const stamp = item.name.slice(name.length + 1, item.name.length - ending.length);
-      const time = timeOf(stamp);
+      const time = timeOfStamp(stamp);
       if (Number.isNaN(time)) continue;
       const file = found.get(stamp) ?? { path: join(dir, `${name}.${stamp}${ext}`), time, isPlain: false };
       file.isPlain ||= ending === ext;

@@ -1,11 +1,13 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 import { searchLogs } from "../../src/search.ts";
 
-export const FORMAT_1 = fileURLToPath(new URL("../fixtures/format-1.jsonl", import.meta.url));
+export const fixture = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
+export const FORMAT_1 = fixture("format-1.jsonl");
 export const START = Date.parse("2026-03-01T10:00:00Z");
 
 /** A JSON line whose message is `n`, `n` seconds after START. */
@@ -45,3 +47,4 @@ export function startSearch(sources, options = {}) {
 }
 
 export const search = (sources, options) => startSearch(sources, options).done;
+export const readText = (content, options) => search(Readable.from([content]), options);

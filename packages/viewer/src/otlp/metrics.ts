@@ -1,7 +1,18 @@
+import {
+  attributesOf,
+  batchesOf,
+  child,
+  children,
+  double,
+  enumerated,
+  has,
+  integer,
+  type Message,
+  name,
+  plainInteger,
+  time,
+} from "@spanlog/search/internal";
 import type { Batch, PointData } from "../model.ts";
-import { batchesOf } from "./envelope.ts";
-import { child, children, double, enumerated, has, integer, type Message, name, plainInteger, time } from "./fields.ts";
-import { attributesOf } from "./values.ts";
 
 const TYPES: [field: string, type: PointData["type"]][] = [
   ["gauge", "gauge"],

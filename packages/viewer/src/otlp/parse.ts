@@ -1,6 +1,6 @@
+import { MAX_DEPTH, type Message, tooDeep } from "@spanlog/search/internal";
 import protobuf from "protobufjs";
 import { Refusal } from "../refusal.ts";
-import { MAX_DEPTH, type Message, tooDeep } from "./fields.ts";
 import { messageType, type Signal } from "./schema.ts";
 
 export type Encoding = "protobuf" | "json";

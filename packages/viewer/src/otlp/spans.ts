@@ -1,7 +1,17 @@
+import {
+  attributesOf,
+  batchesOf,
+  child,
+  children,
+  enumerated,
+  id,
+  type Message,
+  name,
+  requiredId,
+  text,
+  time,
+} from "@spanlog/search/internal";
 import type { Batch, SpanData } from "../model.ts";
-import { batchesOf } from "./envelope.ts";
-import { child, children, enumerated, id, type Message, name, requiredId, text, time } from "./fields.ts";
-import { attributesOf } from "./values.ts";
 
 const KINDS = ["unspecified", "internal", "server", "client", "producer", "consumer"] as const;
 const STATUSES = ["unset", "ok", "error"] as const;

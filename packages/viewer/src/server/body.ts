@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { gunzipSync } from "node:zlib";
-import { quote, Refusal } from "../refusal.ts";
+import { quote } from "@spanlog/search/internal";
+import { Refusal } from "../refusal.ts";
 
 /** The OpenTelemetry Collector's default, so that what it accepts is accepted here. */
 export const MAX_BODY_BYTES = 20 * 1024 * 1024;

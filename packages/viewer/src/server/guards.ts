@@ -1,6 +1,7 @@
 // The viewer has no login. These checks keep other web sites, open in the same browser, from using it.
 import type { IncomingMessage } from "node:http";
-import { quote, Refusal } from "../refusal.ts";
+import { quote } from "@spanlog/search/internal";
+import { Refusal } from "../refusal.ts";
 
 const LOOPBACK = /^(?:localhost|127\.0\.0\.1|\[::1\])(?::\d{1,5})?$/i;
 

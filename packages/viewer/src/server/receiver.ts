@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { decodeLogs } from "../otlp/logs.ts";
+import { decodeLogs, quote } from "@spanlog/search/internal";
 import { decodePoints } from "../otlp/metrics.ts";
 import { type Encoding, parseRequest } from "../otlp/parse.ts";
 import { messageType, type Signal } from "../otlp/schema.ts";
 import { decodeSpans } from "../otlp/spans.ts";
-import { quote, Refusal } from "../refusal.ts";
+import { Refusal } from "../refusal.ts";
 import type { Store } from "../store/store.ts";
 import { readBody } from "./body.ts";
 import { checkSenderOrigin } from "./guards.ts";

@@ -1,6 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import { MalformedOtlp, quote } from "@spanlog/search/internal";
 import type { Signal } from "../otlp/schema.ts";
-import { quote, Refusal } from "../refusal.ts";
+import { Refusal } from "../refusal.ts";
 import type { Store } from "../store/store.ts";
 import { readAsset } from "./assets.ts";
 import { checkHost, checkReaderOrigin } from "./guards.ts";
@@ -18,6 +19,13 @@ const HEADERS = new Map([
   ["cache-control", "no-store"],
 ]);
 
+function refusalFor(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  return error instanceof MalformedOtlp
+    ? new Refusal(400, error.message)
+    : new Refusal(500, `the viewer failed: ${error}`);
+}
+
 /** Handles every request to the viewer. `onRefusal` hears of each export that is turned away. */
 export function createHandler(store: Store, onRefusal: (message: string) => void): RequestListener {
   const receiver = new Receiver(store);
@@ -30,7 +38,7 @@ export function createHandler(store: Store, onRefusal: (message: string) => void
       if (signal) await receiver.receive(signal, request, response);
       else await servePage(store, path, new URLSearchParams(search), request, response);
     } catch (error) {
-      const refusal = error instanceof Refusal ? error : new Refusal(500, `the viewer failed: ${error}`);
+      const refusal = refusalFor(error);
       sendRefusal(request, response, refusal);
       if (request.method === "POST")
         onRefusal(`refused a POST to ${quote(path)} with ${refusal.status}: ${refusal.message}`);

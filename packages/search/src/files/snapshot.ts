@@ -1,8 +1,8 @@
 import { closeSync, createReadStream, fstatSync, openSync, statSync } from "node:fs";
 import { GZIP } from "@spanlog/node/internal";
+import type { Chunks, Part, Reading } from "../types.ts";
 import { decompressed, fileChunks } from "./bytes.ts";
 import { type FileSet, filesOf } from "./sets.ts";
-import type { Chunks, Part, Reading } from "./types.ts";
 
 /** Older files are opened in their turn, so that a long history does not use up the descriptors. */
 const OPENED_AT_ONCE = 64;
@@ -12,6 +12,7 @@ const MAX_ATTEMPTS = 20;
 export class HeldFile {
   readonly path: string;
   private descriptor: number | undefined;
+  private modifiedWhenRead: number | undefined;
 
   constructor(path: string) {
     this.path = path;
@@ -28,6 +29,11 @@ export class HeldFile {
     return this.descriptor;
   }
 
+  /** When it was last written; undefined for a pipe. */
+  get modified(): number | undefined {
+    return this.descriptor === undefined ? this.modifiedWhenRead : Math.floor(fstatSync(this.descriptor).mtimeMs);
+  }
+
   /** False for a pipe or a device, whose opening may wait, and for a file that cannot be opened. */
   tryOpen(): boolean {
     try {
@@ -38,8 +44,13 @@ export class HeldFile {
   }
 
   /** Its content, decompressed. */
-  content(onBytes?: Reading["onBytes"]): Chunks {
-    return decompressed(this.stored(onBytes));
+  content(): Chunks {
+    return decompressed(this.stored(undefined, false));
+  }
+
+  /** The same, but it closes the file with the last read, so that many small logs can be merged with few descriptors. */
+  lastContent(onBytes: Reading["onBytes"]): Chunks {
+    return decompressed(this.stored(onBytes, true));
   }
 
   close(): void {
@@ -47,12 +58,16 @@ export class HeldFile {
     this.descriptor = undefined;
   }
 
-  private async *stored(onBytes: Reading["onBytes"]): AsyncGenerator<Uint8Array> {
+  private async *stored(onBytes: Reading["onBytes"], closes: boolean): AsyncGenerator<Uint8Array> {
     const isPipe = !this.tryOpen() && statSync(this.path, { throwIfNoEntry: false })?.isFile() === false;
     // Stopping at today's size keeps a search from reading its own output for ever.
-    const chunks = isPipe ? createReadStream(this.path) : fileChunks(this.fd, 0, fstatSync(this.fd).size);
-    for await (const chunk of chunks) {
+    const stats = isPipe ? undefined : fstatSync(this.fd);
+    let unread = stats?.size ?? Infinity;
+    this.modifiedWhenRead = stats && Math.floor(stats.mtimeMs);
+    for await (const chunk of isPipe ? createReadStream(this.path) : fileChunks(this.fd, 0, unread)) {
       onBytes?.(chunk.length);
+      unread -= chunk.length;
+      if (closes && unread === 0) this.close();
       yield chunk;
     }
   }
@@ -74,7 +89,7 @@ export function* partsOf(set: FileSet, reading: Reading): Generator<Part> {
   const files = snapshot(set);
   try {
     for (const file of files) {
-      yield { file: file.path, chunks: file.content(reading.onBytes) };
+      yield { file: file.path, chunks: file.lastContent(reading.onBytes), modified: () => file.modified };
       file.close();
     }
   } finally {

@@ -1,4 +1,3 @@
-import type { Attributed, Attributes, Value, WireTypes } from "../model.ts";
 import {
   child,
   children,
@@ -13,6 +12,18 @@ import {
   tooDeep,
   wrongType,
 } from "./fields.ts";
+
+/** A value as a JSON line would hold it. */
+export type Value = string | number | boolean | null | Value[] | Attributes;
+export type Attributes = { [key: string]: Value };
+
+/** The OTLP type of each value whose JSON form hides it, by the JSON text of its path. */
+type WireTypes = Record<string, "int" | "double" | "bytes">;
+
+export interface Attributed {
+  attributes: Attributes;
+  types?: WireTypes;
+}
 
 /** Each note repeats the keys above its value, so they are bounded apart from the request. */
 const MAX_NOTES = 256;

@@ -1,7 +1,7 @@
 import { read } from "node:fs";
 import { promisify } from "node:util";
 import { createGunzip } from "node:zlib";
-import type { Chunks } from "./types.ts";
+import type { Chunks } from "../types.ts";
 
 const CHUNK_BYTES = 64 * 1024;
 /** Gzip expands a thousandfold at most, so this bounds what one step can produce. */

@@ -1,8 +1,8 @@
 import { existsSync, fstatSync, readSync, statSync } from "node:fs";
+import { PAUSE, type Part, type Pause } from "../types.ts";
 import { fileChunks } from "./bytes.ts";
 import type { FileSet } from "./sets.ts";
 import { type HeldFile, snapshot } from "./snapshot.ts";
-import { PAUSE, type Part, type Pause } from "./types.ts";
 
 /** A file is known by its first bytes, which outlast renaming, copying and compression. */
 const HEAD_BYTES = 4096;
@@ -56,13 +56,13 @@ class Follower {
           while (!existsSync(path)) yield PAUSE;
           await this.catchUp(EMPTY);
         } else if (file.path !== path) {
-          yield { file: file.path, chunks: file.content() };
+          yield { file: file.path, chunks: file.content(), modified: () => file.modified };
           const head = await headOf(file);
           if (head.length > 0) this.lastRotated = head;
           this.queue.shift()?.close();
         } else if (file.tryOpen()) {
           mayWait = true;
-          yield { file: path, chunks: this.tail(file) };
+          yield { file: path, chunks: this.tail(file), modified: () => file.modified };
           // Unless it failed, `tail` has replaced the queue.
           if (this.queue[0] === file) return;
         } else if ((existed && existsSync(path)) || !mayWait) {

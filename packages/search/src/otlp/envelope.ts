@@ -1,6 +1,13 @@
-import type { Batch } from "../model.ts";
 import { child, children, clipName, type Message, name } from "./fields.ts";
-import { attributesOf } from "./values.ts";
+import { type Attributes, attributesOf } from "./values.ts";
+
+export const UNKNOWN_SERVICE = "unknown_service";
+
+/** The items of one resource. */
+export interface Batch<Item> {
+  source: { service: string; resource: Attributes };
+  items: Item[];
+}
 
 /** Walks the resource and scope levels that all signals share, and gives one batch for each resource. */
 export function batchesOf<Item>(
@@ -16,6 +23,6 @@ export function batchesOf<Item>(
       return children(scoped, itemsKey).flatMap((item) => convert(item, scope));
     });
     const named = typeof service === "string" && service !== "";
-    return { source: { service: named ? clipName(service) : "unknown_service", resource }, items };
+    return { source: { service: named ? clipName(service) : UNKNOWN_SERVICE, resource }, items };
   });
 }

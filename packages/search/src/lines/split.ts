@@ -1,25 +1,26 @@
-import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { detectEncoding, ENCODING_BYTES } from "@spanlog/node/internal";
-import { PAUSE, type Part, type Pause, type Reading } from "./types.ts";
+import { PAUSE, type Part, type Pause, type Reading } from "../types.ts";
+import type { Undecoded } from "./join.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;
 const EMPTY = Buffer.alloc(0);
 const LINE_END = /\r{0,2}\n|\r/;
 
-/** Consecutive lines of one file. One that was too long to keep is undefined. */
+/** Consecutive lines of one file. */
 export interface Lines {
-  readonly file: string;
   /** The number of the first. */
   readonly first: number;
-  readonly texts: (string | undefined)[];
+  /** One that was too long to keep is undefined. */
+  readonly texts: (Undecoded | undefined)[];
+  /** All of them in one piece. */
+  readonly block: Undecoded;
 }
 
 /** Cuts bytes into lines of text, holding no more than one line. */
 class LineSplitter {
-  private readonly file: string;
-  private readonly reading: Reading;
+  private readonly maxLineBytes: number;
   /** The first bytes, until there are enough to tell the encoding. */
   private start: Buffer | undefined = EMPTY;
   private utf16: TextDecoder | undefined;
@@ -27,18 +28,16 @@ class LineSplitter {
   private heldBytes = 0;
   private count = 0;
 
-  constructor(file: string, reading: Reading) {
-    this.file = file;
-    this.reading = reading;
+  constructor(maxLineBytes: number) {
+    this.maxLineBytes = maxLineBytes;
   }
 
   /** The lines that this chunk completes; without a chunk, the last one. */
   take(chunk?: Uint8Array): Lines {
     const bytes = this.toUtf8(chunk);
-    const lines: Lines = { file: this.file, first: this.count + 1, texts: [] };
     // A carriage return at the very end may be half of a CRLF.
     const cut = chunk ? bytes.lastIndexOf(LF) + 1 || bytes.subarray(0, -2).lastIndexOf(CR) + 1 : bytes.length;
-    if (cut > 0 || !chunk) this.finishLines(bytes.subarray(0, cut), lines.texts);
+    const lines = cut > 0 || !chunk ? this.finishLines(bytes.subarray(0, cut)) : { first: 0, texts: [], block: "" };
     this.hold(bytes.subarray(cut));
     return lines;
   }
@@ -61,41 +60,32 @@ class LineSplitter {
     const start = this.heldBytes === 0 && bytes[0] === 0 ? bytes.findIndex((byte) => byte !== 0) : 0;
     if (start < 0 || bytes.length === 0) return;
     this.heldBytes += bytes.length - start;
-    if (this.heldBytes > this.reading.maxLineBytes) this.held = [];
+    if (this.heldBytes > this.maxLineBytes) this.held = [];
     // A copy, because a stream may fill the same buffer again.
     else this.held.push(Buffer.from(bytes.subarray(start)));
   }
 
-  private finishLines(ending: Buffer, texts: Lines["texts"]): void {
-    const { maxLineBytes } = this.reading;
+  private finishLines(ending: Buffer): Lines {
+    const { maxLineBytes } = this;
     const wasTooLong = this.heldBytes > maxLineBytes;
     const bytes = this.held.length > 0 ? Buffer.concat([...this.held, ending]) : ending;
     this.held = [];
     this.heldBytes = 0;
-    const split = (text: string): string[] => text.split(bytes.includes(CR) ? LINE_END : "\n");
-    const found = split(bytes.toString());
-    if (found.at(-1) === "" && !(wasTooLong && bytes.length === 0)) found.pop();
-    const undecoded = isUtf8(bytes) ? undefined : split(bytes.toString("latin1"));
-    for (const [index, text] of found.entries()) {
-      const isTooLong =
-        (wasTooLong && index === 0) || (text.length * 3 > maxLineBytes && Buffer.byteLength(text) > maxLineBytes);
-      this.count++;
-      if (isTooLong) this.complain(`skipped: the line is longer than ${maxLineBytes} bytes`);
-      else if (undecoded && !isUtf8(Buffer.from(undecoded[index] ?? "", "latin1"))) {
-        this.complain("bytes that are not UTF-8 were read as \ufffd; convert the file to UTF-8");
-      }
-      texts.push(isTooLong ? undefined : text);
-    }
-  }
-
-  private complain(cause: string): void {
-    this.reading.complain(this.file, this.count, cause);
+    const block = bytes.toString("latin1");
+    let texts: Lines["texts"] = block.split(bytes.includes(CR) ? LINE_END : "\n");
+    if (texts.at(-1) === "" && !(wasTooLong && bytes.length === 0)) texts.pop();
+    if (wasTooLong) texts[0] = undefined;
+    if (block.length > maxLineBytes)
+      texts = texts.map((text) => (text && text.length > maxLineBytes ? undefined : text));
+    const first = this.count + 1;
+    this.count += texts.length;
+    return { first, texts, block };
   }
 }
 
 /** The lines of a file in UTF-8 or UTF-16, with any line ends. A file that fails gives the lines it had until then. */
 export async function* linesOf({ file, chunks }: Part, reading: Reading): AsyncGenerator<Lines | Pause> {
-  const splitter = new LineSplitter(file, reading);
+  const splitter = new LineSplitter(reading.maxLineBytes);
   try {
     for await (const chunk of chunks) {
       if (reading.signal.aborted) return;

@@ -1,5 +1,12 @@
 // Reads the fields of a request, whichever encoding it came in. A field of the wrong type is refused by name.
-import { quote, Refusal } from "../refusal.ts";
+
+/** A request that breaks OTLP's rules. The message names the cause, and is safe to print. */
+export class MalformedOtlp extends Error {}
+
+/** A sender's text as part of a message: short, quoted, and printable ASCII, since it may reach a terminal. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}...` : text).replace(/[^ -~]/g, "?");
+}
 
 /** A parsed JSON object, or a decoded protobuf message. */
 export type Message = Record<string, unknown>;
@@ -10,12 +17,12 @@ export const MAX_DEPTH = 30;
 const MAX_NAME_LENGTH = 1000;
 const EMPTY: Message = Object.freeze({});
 
-export const tooDeep = (): Refusal => new Refusal(400, `a value is nested more than ${MAX_DEPTH} levels deep`);
+export const tooDeep = (): MalformedOtlp => new MalformedOtlp(`a value is nested more than ${MAX_DEPTH} levels deep`);
 
-export function wrongType(key: string, expected: string, found: unknown): Refusal {
+export function wrongType(key: string, expected: string, found: unknown): MalformedOtlp {
   const kind = Array.isArray(found) ? "an array" : "an object";
   const shown = typeof found === "string" ? quote(found) : typeof found === "object" && found ? kind : String(found);
-  return new Refusal(400, `"${key}" must be ${expected}, not ${shown}`);
+  return new MalformedOtlp(`"${key}" must be ${expected}, not ${shown}`);
 }
 
 /** The field if it was sent: protobuf messages inherit defaults, and in JSON null means absent. */
@@ -94,6 +101,6 @@ export function id(message: Message, key: string, bytes: 8 | 16): string | undef
 
 export function requiredId(message: Message, key: string, bytes: 8 | 16): string {
   const found = id(message, key, bytes);
-  if (!found) throw new Refusal(400, `a span's "${key}" must be ${bytes} bytes (in JSON, hex), and not all zeros`);
+  if (!found) throw new MalformedOtlp(`a span's "${key}" must be ${bytes} bytes (in JSON, hex), and not all zeros`);
   return found;
 }
