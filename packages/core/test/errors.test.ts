@@ -110,6 +110,17 @@ describe("inner errors", () => {
     });
   });
 
+  it("are found in an array that is not enumerable", () => {
+    const error = hiddenProperty(new Error("all failed"), "attempts", [failure("one", { code: "E_ONE" })]);
+    expect(setUp().logged(error).error).toMatchObject({ attempts: [{ code: "E_ONE" }] });
+  });
+
+  it("are not the methods that VError names after them", () => {
+    const attributes = setUp().logged(failure("a", { jse_cause: new Error("b"), cause() {}, errors() {} }));
+    expect(Object.keys(attributes.error)).toEqual(["jse_cause"]);
+    expect(attributes["exception.stacktrace"]).not.toContain("Caused by");
+  });
+
   it("are both kept when a disposal fails during another failure", () => {
     const attributes = setUp().logged(new SuppressedError(failure("close", { code: "EIO" }), "work", "both"));
     expect(attributes.error).toEqual({ error: { type: "Error", message: "close", code: "EIO" }, suppressed: "work" });
@@ -122,6 +133,13 @@ describe("inner errors", () => {
     const outer = new Error("outer", { cause: inner });
     outer.stack += `\nCaused by: ${inner.stack}`;
     expect(count(setUp().logged(outer), "Error: inner")).toBe(1);
+  });
+
+  it("leave the other properties beside a raw response", () => {
+    expect(setUp().logged(failure("a", { code: "E_HTTP", raw: new Response() })).error).toEqual({
+      code: "E_HTTP",
+      raw: "[Response 200]",
+    });
   });
 
   it("keep what their class gives through getters", () => {

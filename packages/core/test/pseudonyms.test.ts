@@ -1,49 +1,13 @@
-import { createHmac as nodeHmac } from "node:crypto";
-import * as fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { createHmac } from "node:crypto";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { configure, defineEvent, double } from "../src/index.ts";
-import { createHmac } from "../src/values/hmac.ts";
 import { setUp } from "./support.ts";
 
 const HIDDEN = "[redacted]";
 const secret = "0123456789abcdef0123456789abcdef";
-const digest = (text, key = secret) => nodeHmac("sha256", key).update(text).digest("hex");
+const digest = (text, key = secret) => createHmac("sha256", key).update(text).digest("hex");
 const pseudonym = (text, key) => `hmac:${digest("spanlog key id", key).slice(0, 8)}:${digest(text, key).slice(0, 32)}`;
 const hashing = (hash, redact, options) => setUp({ redact: { hash: { secret, ...hash }, ...redact }, ...options });
-
-describe("HMAC-SHA-256", () => {
-  const hmac = (key, message) => Buffer.from(createHmac(key)(Buffer.from(message))).toString("hex");
-
-  // Cases 1, 2, 3 and 6 of RFC 4231.
-  it.each([
-    [Buffer.alloc(20, 0x0b), "Hi There", "b0344c61d8db38535ca8afceaf0bf12b881dc200c9833da726e9376c2e32cff7"],
-    [
-      Buffer.from("Jefe"),
-      "what do ya want for nothing?",
-      "5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843",
-    ],
-    [
-      Buffer.alloc(20, 0xaa),
-      Buffer.alloc(50, 0xdd),
-      "773ea91e36800e46854db8ebd09181a72959098b3ef8c122d9635514ced565fe",
-    ],
-    [
-      Buffer.alloc(131, 0xaa),
-      "Test Using Larger Than Block-Size Key - Hash Key First",
-      "60e431591ee0b67f0d8a26aacbf5b77f8e0bc6213728c5140546040f0ee37f54",
-    ],
-  ])("gives the standard's result: %#", (key, message, expected) => {
-    expect(hmac(key, message)).toBe(expected);
-  });
-
-  it("agrees with node:crypto at every length around a block's end", async () => {
-    const [bytes] = await fc.sample(fc.uint8Array({ minLength: 400, maxLength: 400 }), { seed: 1, numRuns: 1 });
-    for (let length = 0; length < 200; length++) {
-      const [key, message] = [bytes.slice(200, 200 + length), bytes.slice(0, length)];
-      expect(hmac(key, message)).toBe(digest(message, key));
-    }
-  });
-});
 
 describe("redact.hash", () => {
   it("replaces chosen keys and paths", () => {
@@ -100,6 +64,12 @@ describe("redact.hash", () => {
     expect(attributes.error).toEqual({ email: pseudonym("ann@a.test") });
     expect(JSON.stringify(attributes)).not.toContain("ann@");
     expect(JSON.stringify(hashing({ paths: ["error.message"] }).logged(new Error("ann@a.test")))).not.toContain("ann@");
+  });
+
+  it("is refused on a runtime that cannot compute it", () => {
+    const spy = vi.spyOn(process, "getBuiltinModule").mockReturnValue(undefined);
+    onTestFinished(() => spy.mockRestore());
+    expect(() => hashing({ keys: ["email"] })).toThrow("redact.hash needs node:crypto");
   });
 
   it("is no fault in an event's field", () => {

@@ -17,6 +17,8 @@ const QUERY_VALUES = [
   [{ query: "select $1" }, "params"],
   [{ sql: "INSERT INTO t VALUES (?)" }, "parameters"],
   [{ sql: "INSERT INTO t VALUES (?)" }, "fields"],
+  [{ query: "merge into t using u on a = $1" }, "parameters"],
+  [{ text: "select $1" }, "values"],
   [{ validatorKey: "len" }, "instance"],
   [{ validatorKey: "not_unique", origin: "DB" }, "value"],
   [{ errmsg: "duplicate" }, "op"],
@@ -30,6 +32,7 @@ describe("an error's properties", () => {
     [{ name: "hello" }, "args"],
     [{ cert: "c" }, "key"],
     [{ host: "h" }, "auth"],
+    [{ kty: "EC" }, "d"],
     [{ path: "password" }, "value"],
     [{ path: ["user", "password"] }, "input"],
   ])("beside %j, lose %s", (beside, key) => {
@@ -60,6 +63,20 @@ describe("an error's properties", () => {
     });
   });
 
+  it("lose a body of bytes that holds a credential, and keep any other", () => {
+    const [data, body] = ['{"password":"s"}', '{"page":2}'].map((text) => new TextEncoder().encode(text));
+    expect(carried({ data, body })).toEqual({ data: HIDDEN, body });
+  });
+
+  it.each([
+    "SELECT * FROM t WHERE (t.deleted IS NULL AND t.email = 'ann')",
+    "select crypt('ann', salt) from t",
+    "CREATE USER app WITH PASSWORD 'ann'",
+  ])("lose the strings of %j", (sql) => {
+    expect(carried({ sql }).sql).toBe(sql.replace("'ann'", HIDDEN));
+    expect(carried({ sql }, { except: ["params"] }).sql).toBe(sql);
+  });
+
   it("name an agent or a client without opening it", () => {
     expect(carried({ agent: new Agent({ key: "s" }), copy: { ...new Agent({ key: "s" }) } })).toEqual({
       agent: "[Agent]",
@@ -85,9 +102,15 @@ describe("an error's own toJSON", () => {
 
   it("masks the message", () => {
     const { log, records } = setUp();
-    log.error(failure({ toJSON: () => ({ message: "card **** refused" }) }, "card 4000-17 refused"));
+    const error = failure({ toJSON: () => ({ message: "card **** refused" }) }, "card 4000-17 refused");
+    log.error(error);
+    log.error(`failed: ${error.message}`, error);
     expect(records[0].message).toBe("card **** refused");
     expect(JSON.stringify(records)).not.toContain("4000-17");
+  });
+
+  it("shows no property beside a text that it gives", () => {
+    expect(carried({ card: "4000", toJSON: () => "card ****" })).toEqual({ json: "card ****" });
   });
 
   it("shows no property if it throws", () => {
@@ -105,6 +128,8 @@ describe("a hidden value that an error's text repeats", () => {
     [{ parent: failure({ sql: "select $1", parameters: [99] }) }, 'value "99" of 99', "value [redacted] of 99"],
     [{ command: { name: "auth", args: ["pw"] } }, "unknown command, with 'pw'", "unknown command, with [redacted]"],
     [{ apiKey: "letters" }, "letters was refused", "[redacted] was refused"],
+    [{ card: "4000-17", toJSON: () => ({ card: "****" }) }, "4000-17 was refused", "[redacted] was refused"],
+    [{ sql: "CALL add('x')" }, "Incorrect integer value: 'x'", "Incorrect integer value: [redacted]"],
     [{ apiKey: "was" }, "it was refused", "it was refused"],
   ])("is masked: %#", (properties, message, masked) => {
     const { log, records } = setUp();
@@ -115,6 +140,14 @@ describe("a hidden value that an error's text repeats", () => {
     );
     for (const stack of [attributes["exception.stacktrace"], attributes.other.stack]) expect(stack).toContain(masked);
   });
+
+  it.each([{ paths: ["err.cause.email"] }, { hash: { paths: ["err.cause.email"], secret: "s".repeat(32) } }])(
+    "is masked if a path names it: %j",
+    (redact) => {
+      const error = new Error("ann@a.test is taken", { cause: failure({ email: "ann@a.test" }) });
+      expect(JSON.stringify(setUp({ redact }).logged(error))).not.toContain("ann@");
+    },
+  );
 
   it("is shown with a query's other values, on request", () => {
     const message = 'Failed query: select $1\nparams: ann\ninvalid input syntax for type uuid: "ann"';

@@ -52,6 +52,10 @@ describe("paths", () => {
     );
   });
 
+  it("reach the main error's type", () => {
+    expect(logged({ paths: ["exception.type"] }, new Error("a"))["exception.type"]).toBe(HIDDEN);
+  });
+
   it("hide the stacks of inner errors with that of the main one", () => {
     const error = Object.assign(new Error("a"), { parent: new Error("b") });
     expect(JSON.stringify(logged({ paths: ["exception.stacktrace"] }, error))).not.toContain("test.ts");

@@ -25,6 +25,7 @@ describe("in any string", () => {
       "host=db password=«a&b,c» dbname=shop",
       "cache:6379,password=«abc»,ssl=True",
       "client_secret=«abc»&scope=read",
+      "key=«abc»&page=2",
       "https://x.test/?key=«abc»&user[password]=«b»&X-Amz-Signature=«c»#access_token=«d»",
       "postgres://app:«a/b#c»@db/shop",
       "postgres://app:«p@ss»@db/shop",
@@ -63,6 +64,7 @@ describe("in any string", () => {
   it("masks a private key that was cut short, and one that was read as bytes", () => {
     expect(inValue(KEY.slice(0, 70))).toBe("[redacted]");
     expect(inValue(Buffer.from(KEY))).toBe("[redacted]");
+    expect(inValue(Buffer.from(`Bag Attributes\n${KEY}`))).toBe("[redacted]");
     expect(inValue(Buffer.from("-----BEGIN CERTIFICATE"))).toBeInstanceOf(Uint8Array);
     expect(inValue(Buffer.from(KEY), { redact: false })).toBeInstanceOf(Uint8Array);
   });
@@ -82,7 +84,7 @@ describe("in any string", () => {
 describe("in an error's text", () => {
   it.each(
     cases([
-      "key=«abc»&page=2",
+      "key=«abc»",
       '{"password":«1234»,"tokens":2,"secrets":«["a", "b"]»}',
       "GET /\r\nX-Api-Key: «letters»\r\nHost: a",
       "sent Basic «YW5uOnB3» and Bearer «abc.def»",
@@ -90,6 +92,8 @@ describe("in an error's text", () => {
       'Key (lower(a), b)=(«1, 2») is not present in table "users".',
       "Failing row contains («1, a\nb»).",
       'invalid input syntax for type uuid: "«abc»"',
+      'date/time field value out of range: "«1990-13-01»"',
+      'malformed array literal: "«abc»"',
       "Duplicate entry '«ann's»' for key 'users.email'",
       'E11000 duplicate key error index: email_1 dup key: {« email: "ann" »}',
       "insert into `t` values ('«a\\'', 'b»') - too long",

@@ -3,7 +3,7 @@ import { setPolicy } from "../current-policy.ts";
 import type { RoutedSink } from "../delivery/routed-sink.ts";
 import type { FlushOptions } from "../delivery/sink.ts";
 import { announce, setErrorHandler } from "../report.ts";
-import { idleRules } from "../values/idle-rules.ts";
+import { warnOfIdleRules } from "../values/idle-rules.ts";
 import { Policy } from "../values/policy.ts";
 import { becomeHost } from "./hosting.ts";
 import type { Configuration } from "./options.ts";
@@ -58,7 +58,7 @@ export function configure(options: Configuration): void {
   setErrorHandler(given.onError);
   reroute();
   becomeHost();
-  if ("redact" in options) for (const warning of idleRules(policy)) announce(warning);
+  if ("redact" in options) warnOfIdleRules(policy, announce);
   const kept = [...settings.sinks.values()].map((routed) => routed.managed);
   for (const routed of previous.sinks.values()) if (!kept.includes(routed.managed)) retire(routed);
 }

@@ -7,7 +7,14 @@ import { type HttpRequest, requestOf, separate } from "./schema-fields.ts";
 import { serviceReader } from "./service.ts";
 
 /** Cloud Logging's severities, each with the lowest of OpenTelemetry's that it stands for. Fatal is not an emergency. */
-const SEVERITIES = Object.entries({ CRITICAL: 18, ERROR: 17, WARNING: 13, NOTICE: 10, INFO: 9, DEBUG: 0 });
+const SEVERITIES = /* @__PURE__ */ Object.entries({
+  CRITICAL: 18,
+  ERROR: 17,
+  WARNING: 13,
+  NOTICE: 10,
+  INFO: 9,
+  DEBUG: 0,
+});
 
 /** An entry may take about 256 KB, with what the platform adds and in an encoding of its own. */
 const MAX_LINE_BYTES = 200_000;

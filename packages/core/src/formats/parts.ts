@@ -37,21 +37,10 @@ export function rawText({ tags, message }: LogRecord): string | undefined {
   return tags?.includes("raw") ? indentLines(message, message.includes("\n") ? "  " : "") : undefined;
 }
 
-/** Whether an error's map has nothing but its causes, by type and message, as its stack trace has. */
-function repeatsStack(error: LogValue, isInner?: boolean): boolean {
-  const isRepeated = ([key, value]: [string, LogValue]): boolean =>
-    key === "cause" ? repeatsStack(value, true) : !!isInner && (key === "type" || key === "message");
-  return isMap(error) && Object.entries(error).every(isRepeated);
-}
-
 /** The main error's stack trace, and the attributes that remain to be shown beside it. */
 export function splitStack({ attributes }: LogRecord): { stack: string | undefined; pairs: [string, LogValue][] } {
   const stack = attributes["exception.stacktrace"];
   const pairs = Object.entries(attributes);
   if (typeof stack !== "string") return { stack: undefined, pairs };
-  const isInStack = ([key, value]: [string, LogValue]): boolean =>
-    key === "error"
-      ? repeatsStack(value) && stack.includes("Caused by")
-      : /^exception\.(type|message|stacktrace)$/.test(key);
-  return { stack, pairs: pairs.filter((pair) => !isInStack(pair)) };
+  return { stack, pairs: pairs.filter(([key]) => !/^exception\.(type|message|stacktrace)$/.test(key)) };
 }

@@ -42,11 +42,19 @@ function unfold(label: string, value: LogValue, indent: string, paint: Paint): s
   return head + inner.join("");
 }
 
+/** Whether an error's map has nothing but its causes, by type and message, as its stack trace has. */
+function repeatsStack(error: LogValue, isInner?: boolean): boolean {
+  const isRepeated = ([key, value]: [string, LogValue]): boolean =>
+    key === "cause" ? repeatsStack(value, true) : !!isInner && (key === "type" || key === "message");
+  return isMap(error) && Object.entries(error).every(isRepeated);
+}
+
 function details(record: LogRecord, paint: Paint): string {
   const { stack, pairs } = splitStack(record);
   let line = "";
   let below = "";
   for (const [key, value] of pairs) {
+    if (key === "error" && stack?.includes("Caused by") && repeatsStack(value)) continue;
     const text = pairText(value);
     if (typeof value === "object" && text.length > INLINE_WIDTH)
       below += unfold(`${pairText(key)}:`, value, INDENT, paint);

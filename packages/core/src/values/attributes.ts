@@ -1,13 +1,8 @@
 import type { ErrorReader } from "./error-reader.ts";
-import { errorType } from "./errors.ts";
 import { type AnyObject, isError, readProperty, readValues } from "./kinds.ts";
-import { enter, type Place } from "./paths.ts";
+import { addMainError } from "./main-error.ts";
 import { deeper, Snapshot } from "./snapshot.ts";
-import { stackTrace } from "./stack-trace.ts";
-import { emptyFields, type Fields, isFields, REDACTED, setField, UNREADABLE, type Value } from "./value.ts";
-
-/** Room that the main error gets even when the attributes before it used up the record. */
-const ERROR_RESERVE_BYTES = 16 * 1024;
+import { emptyFields, type Fields, isFields, setField, UNREADABLE, type Value } from "./value.ts";
 
 const isErrorKey = (key: string): boolean => key === "error" || key === "err";
 
@@ -18,15 +13,14 @@ export class AttributeSnapshot extends Snapshot {
   /** Leaves out the main error's stack trace, which an earlier record has. */
   omitsStack = false;
   /** The reader of the main error, once there is one. */
-  private mainError: ErrorReader | undefined = undefined;
+  mainError: ErrorReader | undefined = undefined;
 
   /** Adds whatever was passed as attributes. What is not a map goes under `fallbackKey`. */
   add(input: unknown, fallbackKey = "value"): void {
     if (input === undefined || input === null) return;
     try {
       if (isPlainObject(input)) this.addProperties(input);
-      else if (isError(input) && this.mainError) this.field(this.fields, "error", input);
-      else if (isError(input)) this.addError("error", input);
+      else if (isError(input)) this.addProperties({ error: input });
       else this.addOther(input, fallbackKey);
     } catch {
       setField(this.fields, fallbackKey, UNREADABLE);
@@ -63,7 +57,7 @@ export class AttributeSnapshot extends Snapshot {
       const hasRoom = this.fields.keys.length < limit && !this.isFull;
       const value = hasRoom || isErrorKey(key) ? readProperty(source, key, UNREADABLE) : undefined;
       if (isErrorKey(key) && !this.mainError && isError(value))
-        this.addError(keys.includes("error") ? key : "error", value);
+        addMainError(this, keys.includes("error") ? key : "error", value);
       else if (!hasRoom) this.dropAttribute();
       // Whatever was thrown quotes credentials as readily as an error does.
       else if (isErrorKey(key)) this.insideError(() => this.field(this.fields, key, value));
@@ -85,48 +79,6 @@ export class AttributeSnapshot extends Snapshot {
   dropAttribute(count = 1): void {
     this.droppedAttributes += count;
     this.isTruncated = true;
-  }
-
-  /** Makes `error` the record's main error, with all that it carries under `key`. */
-  private addError(key: string, error: Error): void {
-    const { top } = this.policy;
-    // A rule may call it by either name, whichever it was given under.
-    const place = [...enter(top, "error"), ...enter(top, "err")];
-    this.keysMayRepeat = true;
-    this.insideError((reader) => {
-      this.mainError = reader;
-      this.addException(reader, error, place);
-      this.addErrorProperties(reader, key, error, place);
-    });
-  }
-
-  private addException(reader: ErrorReader, error: Error, place: Place): void {
-    const { top, rules } = this.policy;
-    const budget = this.maxBytes;
-    this.maxBytes = Math.max(budget, this.bytes + Math.min(ERROR_RESERVE_BYTES, budget));
-    const isPrivate = rules.strict && !enter(top, "exception.message").includes("allow");
-    if (isPrivate || reader.hides(place, "message") || reader.hides(top, "exception.message")) {
-      reader.hidden.add("message");
-    }
-    const hidesStack = reader.hides(place, "stack") || reader.hides(top, "exception.stacktrace");
-    if (hidesStack) reader.hidden.add("stack");
-    const message = reader.message(error, place);
-    const stack = hidesStack ? REDACTED : stackTrace(error, place, reader.stack);
-    setField(this.fields, "exception.type", this.text(errorType(error)));
-    setField(this.fields, "exception.message", this.text(message));
-    if (!this.omitsStack) setField(this.fields, "exception.stacktrace", this.text(stack));
-    this.maxBytes = budget;
-  }
-
-  private addErrorProperties(reader: ErrorReader, key: string, error: Error, place: Place): void {
-    const { trail } = this;
-    const choosesItsOwn = typeof readProperty(error, "toLogValue") === "function";
-    const properties = choosesItsOwn ? error : reader.properties(error);
-    if (!choosesItsOwn && Object.keys(properties).length === 0) return;
-    if (!choosesItsOwn) this.trail = deeper(trail, error);
-    const value = this.policy.verdict(key).isSensitive ? REDACTED : this.valueAt(place, properties);
-    if (value !== undefined) setField(this.fields, key, value);
-    this.trail = trail;
   }
 }
 

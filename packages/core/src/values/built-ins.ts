@@ -1,9 +1,21 @@
-import type { Copier } from "./copier.ts";
+import { type Copier, SCALAR_BYTES } from "./copier.ts";
 import { errorType } from "./errors.ts";
 import { type AnyObject, isError, readProperty, summarise, tagOf } from "./kinds.ts";
 import { double, emptyFields, type Fields, REDACTED, type Value } from "./value.ts";
 
 const HYPHEN = 0x2d;
+/** Writing out a larger bigint would take time that no limit bounds. */
+const PRINTABLE_BITS = 65_536;
+
+/** The snapshot of a symbol, a function or a bigint. */
+export function readRarePrimitive(snapshot: Copier, input: unknown): Value {
+  if (typeof input === "symbol") return snapshot.string(input.description ?? "");
+  if (typeof input !== "bigint") return snapshot.string(String((input as () => void).name || "anonymous"));
+  if (BigInt.asIntN(PRINTABLE_BITS, input) !== input) return snapshot.mark();
+  if (BigInt.asIntN(64, input) !== input) return snapshot.text(String(input));
+  snapshot.bytes += SCALAR_BYTES;
+  return input;
+}
 
 /** The snapshot of an object of a kind that the platform defines, or undefined for any other. */
 export function readBuiltIn(snapshot: Copier, input: AnyObject): Value | undefined {
@@ -61,14 +73,16 @@ function readPairs(snapshot: Copier, pairs: [unknown, unknown][], size: unknown)
   return fields;
 }
 
-/** Whether these bytes are a PEM file with a private key, as `readFileSync` gives one. */
-function holdsPrivateKey(bytes: Uint8Array, length: number): boolean {
-  return bytes[0] === HYPHEN && new TextDecoder().decode(bytes.slice(0, length)).includes("PRIVATE KEY");
+/** Whether these bytes are a PEM file with a private key, or in an error a body with any secret. */
+function holdsSecretText({ policy, errorReader }: Copier, bytes: Uint8Array): boolean {
+  if (!policy.rules.defaults || !(errorReader || bytes.includes(HYPHEN))) return false;
+  const text = new TextDecoder().decode(bytes.slice());
+  return errorReader ? policy.mask(text, true) !== text : text.includes("PRIVATE KEY");
 }
 
 function readBinary(snapshot: Copier, bytes: Uint8Array): Value {
-  const { rules, limits } = snapshot.policy;
-  if (snapshot.isPrivate || (rules.defaults && holdsPrivateKey(bytes, limits.stringBytes))) return REDACTED;
+  const { limits } = snapshot.policy;
+  if (snapshot.isPrivate || holdsSecretText(snapshot, bytes.subarray(0, limits.stringBytes))) return REDACTED;
   const room = Math.max(0, Math.min(limits.stringBytes, snapshot.maxBytes - snapshot.bytes));
   snapshot.bytes += Math.min(bytes.length, room);
   if (bytes.length <= room) return bytes.slice();
@@ -78,7 +92,7 @@ function readBinary(snapshot: Copier, bytes: Uint8Array): Value {
 
 function readError(snapshot: Copier, error: Error): Fields {
   return snapshot.insideError((reader) => {
-    const properties = reader.properties(error);
+    const properties = reader.properties(error, snapshot.place);
     const fields: Fields = { keys: ["type"], values: [snapshot.text(errorType(error))] };
     snapshot.keysMayRepeat = true;
     snapshot.field(fields, "message", reader.message(error, snapshot.place));

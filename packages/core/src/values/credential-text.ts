@@ -16,7 +16,6 @@ const URL_TOKEN = /(:\/\/)[\w.~%+=-]{20,1024}@/g;
 // These start at the separator and look back for the key, which is far cheaper than trying every word of a stack.
 const EQUALS = /=(?<=([?&#]|; ?)?([\w.%[\]-]{1,64})(\\?["']| )?.)((?<= =) )?/g;
 const COLON = /(?:(?<=["']):|:(?= ))(?<=(\n|nexpected )?([\w.-]{1,64})(\\?["']| )?.)( )?/g;
-const DIGIT_AFTER_COLON = /: [^\s\d]{0,64}\d/;
 
 const IN_URL = /[^\s&#;?"']+/y;
 const QUOTED = /\\".*?(\\"|$)|"([^"\\\n]|\\.|"")*"?|'([^'\\\n]|\\.|'')*'?/my;
@@ -33,16 +32,13 @@ const LOOKS_SECRET = /^\\?["']|^(?!\w+:\/\/.*\[redacted)(?=.*\d).{6}/;
 const CREDENTIAL_HEADER = /\b((?:[Aa]uthorization|[Cc]ookie): )([^\r\n"']{1,8192})/g;
 const PROSE = /^[A-Za-z][a-z ,.]*$/;
 /** A plain word that is no longer than "authentication" is prose. */
-const AUTH_SCHEME = /\b(Bearer|Basic) (?![A-Za-z][a-z]{1,13}(?![\w+/~]|[.=-][\w=]))[\w.~+/=-]{6,}/g;
+const AUTH_SCHEME = /\b(Bearer |Basic )(?![A-Za-z][a-z]{1,13}(?![\w+/~]|[.=-][\w=]))[\w.~+/=-]{6,}/g;
 
 const NOT_PLAIN = /[=@\n\u0080-\uffff]/;
-const MIN_PRIVATE_KEY_LENGTH = 48;
 
 /** Whether `text` is ASCII and lacks what any rule needs in order to find a secret outside an error. */
 export function isPlainText(text: string): boolean {
-  if (text.length > 24) {
-    return !NOT_PLAIN.test(text) && (text.length < MIN_PRIVATE_KEY_LENGTH || !text.includes(PEM_START));
-  }
+  if (text.length > 24) return !NOT_PLAIN.test(text) && !text.includes(PEM_START);
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (code > 0x7f || code === 0x3d || code === 0x40) return false;
@@ -78,11 +74,12 @@ function maskAfter(separator: RegExp, text: string, findSecret: SecretFinder): s
 
 /** Masks `key=value`: a URL's parameters, forms, and connection strings such as ADO.NET's, ODBC's and libpq's. */
 function maskPairs(text: string, isSensitive: KeyTest, isFromError: boolean): string {
+  // A form or a bare query starts with a parameter.
+  const mayBeForm = isFromError || text.includes("&");
   return maskAfter(EQUALS, text, ({ 1: before, 2: key = "", index }, read) => {
     const isInUrl = before === "?" || before === "&" || before === "#";
     const isInList = before?.[0] === ";";
-    // An error may hold a form, which starts with a parameter.
-    if (!isSensitive(key, isInUrl || before === ";" || (isFromError && index === key.length))) return undefined;
+    if (!isSensitive(key, isInUrl || before === ";" || (mayBeForm && index === key.length))) return undefined;
     if (isInUrl) return read(IN_URL);
     return read(QUOTED) || read(isInList || read(BEFORE_NEXT_PAIR) ? IN_LIST : BARE);
   });
@@ -113,9 +110,6 @@ export function maskCredentials(input: string, isSensitive: KeyTest, isFromError
   if (text.includes("@")) text = text.replace(URL_PASSWORD, `$1${REDACTED}@`).replace(URL_TOKEN, `$1${REDACTED}@`);
   if (text.includes("=")) text = maskPairs(text, isSensitive, isFromError);
   if (!isFromError) return text;
-  if (text.includes("ookie: ") || text.includes("uthorization: ")) text = text.replace(CREDENTIAL_HEADER, maskHeader);
-  if (text.includes("Bearer ") || text.includes("Basic ")) text = text.replace(AUTH_SCHEME, `$1 ${REDACTED}`);
-  const mayHaveLabel =
-    text.includes('"') || text.includes("'") || text.includes("\r\n") || DIGIT_AFTER_COLON.test(text);
-  return mayHaveLabel ? maskLabelled(text, isSensitive) : text;
+  text = text.replace(CREDENTIAL_HEADER, maskHeader).replace(AUTH_SCHEME, (_whole, scheme) => scheme + REDACTED);
+  return maskLabelled(text, isSensitive);
 }

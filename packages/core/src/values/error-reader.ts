@@ -1,14 +1,13 @@
-import { findQuotes } from "./error-secrets.ts";
+import { addQuotes, findQuotes } from "./error-secrets.ts";
 import { errorMessage, propertiesOf, publicFormOf } from "./errors.ts";
 import { type AnyObject, isError, readProperty } from "./kinds.ts";
-import { enter, type Place } from "./paths.ts";
+import { enter, isHidden, type Place } from "./paths.ts";
 import type { Policy } from "./policy.ts";
 import { stackOf } from "./stack-trace.ts";
 import { cutText } from "./text.ts";
 import { REDACTED } from "./value.ts";
 
-/** Any other message that `toJSON` gives is often a bland text for clients. */
-const MASKED = /\*{3}|redacted/i;
+const isMasked = (value: unknown): value is string => typeof value === "string" && /\*{3}|redacted/i.test(value);
 
 /** Reads one error and all the errors inside it, which share their secrets and write no stack twice. */
 export interface ErrorReader {
@@ -20,28 +19,31 @@ export interface ErrorReader {
   readonly hidden: Set<string>;
   /** Whether a rule on keys or paths keeps the text under `key` out of the record. */
   hides(place: Place, key: string): boolean;
-  properties(error: Error): AnyObject;
+  properties(error: Error, place: Place): AnyObject;
   /** The message of the error at `place`, which is yet to be masked and bounded. */
   message(error: Error, place: Place): string;
   /** The stack of the error at `place`, or the text of whatever else stands there as a cause. */
   stack(value: unknown, place: Place): string;
 }
 
-/** A stack trace is one text, which has no place for pseudonyms. */
-const isHidden = (place: Place): boolean => place.includes("hide") || place.includes("hash");
-
 /** `show` gives the text for a message or a cause that is neither a string nor an error. */
 export function createErrorReader(policy: Policy, show: (value: unknown, place: Place) => string): ErrorReader {
   const quotes = new Set<string>();
   const traced = new Set<unknown>();
   const hidden = new Set<string>();
+  const seen = new Set<unknown>();
   // `toJSON` may be costly, so it is called once.
   const forms = new Map<Error, object>();
 
-  function formOf(error: Error): object {
+  function formOf(error: Error, place: Place): object {
     if (!forms.has(error)) {
-      findQuotes(policy, error, quotes);
-      forms.set(error, publicFormOf(error));
+      const form = publicFormOf(error);
+      forms.set(error, form);
+      findQuotes(policy, error, place, quotes, seen);
+      for (const key of form === error ? [] : Object.keys(form)) {
+        const [shown, own] = [readProperty(form, key), readProperty(error, key)];
+        if (shown !== own && isMasked(shown)) addQuotes(quotes, own, true);
+      }
     }
     return forms.get(error) as object;
   }
@@ -53,9 +55,10 @@ export function createErrorReader(policy: Policy, show: (value: unknown, place: 
     errorMessage(error, (value) => show(value, enter(place, "message")));
 
   function message(error: Error, place: Place): string {
-    const given = readProperty(formOf(error), "message");
+    const given = readProperty(formOf(error, place), "message");
     if (hides(place, "message")) return REDACTED;
-    return typeof given === "string" && MASKED.test(given) ? given : ownMessage(error, place);
+    // Any other message that `toJSON` gives is often a bland text for clients.
+    return isMasked(given) ? given : ownMessage(error, place);
   }
 
   function stack(value: unknown, place: Place): string {
@@ -71,6 +74,7 @@ export function createErrorReader(policy: Policy, show: (value: unknown, place: 
     return stackOf(value, own, isLong ? cutText(masked, maxLength) : masked, isLong || shown !== own);
   }
 
-  const properties = (error: Error): AnyObject => propertiesOf(error, formOf(error), policy.limits.entries);
+  const properties = (error: Error, place: Place): AnyObject =>
+    propertiesOf(error, formOf(error, place), policy.limits.entries);
   return { quotes, traced, hidden, hides, properties, message, stack };
 }

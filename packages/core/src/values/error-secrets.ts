@@ -1,11 +1,13 @@
 // What libraries keep in their errors under innocent keys. Each is known by the keys beside it, not by its class.
 import { type AnyObject, isError, isObject, readProperty } from "./kinds.ts";
+import { enter, isHidden, type Place } from "./paths.ts";
 import type { Policy } from "./policy.ts";
 
 /** Where Drizzle, Sequelize, TypeORM and postgres.js keep a statement's values. */
 const BESIDE_A_STATEMENT = /^(params|parameters|bindings|args|values?|fields)$/;
-const STATEMENT = /\b(select|insert|update|delete|call|exec|create|alter)\s/i;
+const STATEMENT = /\b(select|insert|update|delete|merge|call|exec|create|alter)\s/i;
 const LOGIN_COMMAND = /^(auth|hello|migrate|acl|config)$/i;
+const JWK_PRIVATE_PART = /^(d[pq]?|p|qi?|k)$/;
 /** Where validators put the value that they refused, beside its `path`. */
 const REFUSED_INPUT = /^(value|stringValue|originalValue|input)$/;
 const URL_PARAMETERS = ["params", "searchParams", "query", "qs"];
@@ -16,7 +18,7 @@ function isQueryValue(key: string, owner: AnyObject): boolean {
   // Sequelize's row and its duplicate value, then MongoDB's.
   if ("validatorKey" in owner) return key === "instance" || (key === "value" && owner.origin === "DB");
   if (key === "op" ? "errmsg" in owner : key === "keyValue" || key === "insertedDocs") return true;
-  return BESIDE_A_STATEMENT.test(key) && fits(STATEMENT, owner.sql ?? owner.query);
+  return BESIDE_A_STATEMENT.test(key) && fits(STATEMENT, owner.sql ?? owner.query ?? owner.text);
 }
 
 /** Whether `key` holds what a validator refused for a field that the rules hide. */
@@ -26,20 +28,20 @@ const isRefusedSecret = (policy: Policy, key: string, owner: AnyObject): boolean
 
 function isCredential(policy: Policy, key: string, owner: AnyObject, outer: AnyObject | undefined): boolean {
   if (key === "args") return fits(LOGIN_COMMAND, owner.name);
+  if (owner.kty) return JWK_PRIVATE_PART.test(key);
   if (key === "auth" ? typeof owner.auth === "string" : key === "key" && owner.cert) return true;
   // S3's `Key` names an object.
   return key !== "Key" && policy.hidesKey(key, true) && URL_PARAMETERS.some((name) => outer?.[name] === owner);
 }
 
 /** Whether `owner`, which is an error or inside one, has a secret under `key`. `outer` is the object that holds it. */
-export function holdsSecret(policy: Policy, key: string, owner: object, outer?: object): boolean {
-  const source = owner as AnyObject;
+export function holdsSecret(policy: Policy, key: string, owner: AnyObject, outer?: AnyObject): boolean {
   try {
     return (
       !policy.verdict(key).isExcepted &&
-      (isRefusedSecret(policy, key, source) ||
-        (policy.hidesQueryValues && isQueryValue(key, source)) ||
-        (policy.rules.defaults && isCredential(policy, key, source, outer as AnyObject)))
+      (isRefusedSecret(policy, key, owner) ||
+        (policy.hidesQueryValues && isQueryValue(key, owner)) ||
+        (policy.rules.defaults && isCredential(policy, key, owner, outer)))
     );
   } catch {
     return true;
@@ -53,30 +55,45 @@ const MAX_QUOTES = 256;
 /** Outside quotes, a shorter text is too likely to be something else. */
 const MIN_UNQUOTED_LENGTH = 6;
 
-/** Adds to `quotes` the ways in which the text of `error` may repeat the values that are hidden in its properties. */
-export function findQuotes(policy: Policy, error: Error, quotes: Set<string>): void {
-  const parts = new Set<unknown>([error]);
+/** Adds to `quotes` the ways in which an error's text may repeat `value`. */
+export function addQuotes(quotes: Set<string>, value: unknown, isSecretAnywhere?: boolean): void {
+  if (quotes.size >= MAX_QUOTES || (typeof value !== "string" && typeof value !== "number") || value === "") return;
+  const text = String(value);
+  quotes.add(JSON.stringify(text));
+  for (const mark of "\"'`") quotes.add(mark + text + mark);
+  if (isSecretAnywhere && text.length >= MIN_UNQUOTED_LENGTH) quotes.add(text);
+}
+
+/** Adds the quotes of every value that is hidden in `error`, which is at `start`. Parts in `seen` are not read again. */
+export function findQuotes(policy: Policy, error: Error, start: Place, quotes: Set<string>, seen: Set<unknown>): void {
+  const parts: [unknown, Place][] = [[error, start]];
   let budget = MAX_VALUES;
-  const add = (value: unknown, isSecretAnywhere: boolean): void => {
-    if (quotes.size >= MAX_QUOTES || (typeof value !== "string" && typeof value !== "number") || value === "") return;
-    const text = String(value);
-    quotes.add(JSON.stringify(text));
-    for (const mark of "\"'`") quotes.add(mark + text + mark);
-    if (isSecretAnywhere && text.length >= MIN_UNQUOTED_LENGTH) quotes.add(text);
-  };
-  for (const part of parts) {
+  for (const [part, outer] of parts) {
     try {
-      for (const key of isObject(part) && !ArrayBuffer.isView(part) ? Object.getOwnPropertyNames(part) : []) {
+      if (!isObject(part) || ArrayBuffer.isView(part) || seen.has(part)) continue;
+      seen.add(part);
+      for (const key of Object.getOwnPropertyNames(part)) {
         if (budget-- < 0) return;
-        const value = key === "stack" || readProperty(part as object, key);
-        if (isError(value) || PARTS.includes(key) || (Array.isArray(part) && isObject(value))) parts.add(value);
-        else if (policy.verdict(key).isSensitive || isRefusedSecret(policy, key, part as AnyObject)) add(value, true);
-        else if (holdsSecret(policy, key, part as object)) {
-          for (const item of Array.isArray(value) ? value.slice(0, MAX_QUOTES) : [value]) add(item, false);
-        }
+        if (key === "stack") continue;
+        const value = readProperty(part, key);
+        const place = enter(outer, key);
+        if (isError(value) || PARTS.includes(key) || (Array.isArray(part) && isObject(value)))
+          parts.push([value, place]);
+        else if (policy.verdict(key).isSensitive || isHidden(place) || isRefusedSecret(policy, key, part)) {
+          addQuotes(quotes, value, true);
+        } else for (const item of secretsIn(policy, key, part, value)) addQuotes(quotes, item);
       }
     } catch {
       // What cannot be read is not written either.
     }
   }
+}
+
+/** The strings of a statement, or the values that a library's own key holds. */
+function secretsIn(policy: Policy, key: string, owner: AnyObject, value: unknown): unknown[] {
+  if (policy.hidesQueryValues && key === "sql" && typeof value === "string") {
+    return value.split("'", MAX_QUOTES).filter((_text, index) => index % 2);
+  }
+  if (!holdsSecret(policy, key, owner)) return [];
+  return Array.isArray(value) ? value.slice(0, MAX_QUOTES) : [value];
 }

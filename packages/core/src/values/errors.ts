@@ -1,11 +1,14 @@
 import { type AnyObject, isError, isObject, readProperty } from "./kinds.ts";
 import { UNREADABLE } from "./value.ts";
 
-/** Properties that have a place of their own in the record, or need none. */
-const STANDARD_KEYS = ["name", "message", "stack", "toJSON"];
+/** Properties that have a place of their own in the record, or cannot have one. */
+const STANDARD_KEYS = ["name", "message", "stack", "__proto__"];
 /** Properties that explain a failure: they are kept even if they are not enumerable, or `toJSON` leaves them out. */
 const EXPLAINING_KEYS = ["code", "status", "errors", "issues"];
 const ANSWER_KEYS = ["status", "statusCode", "statusText", "headers", "data", "body"];
+
+/** VError has methods named `cause` and `errors`. */
+export const isData = (value: unknown): boolean => value !== undefined && typeof value !== "function";
 
 /** The error's name, or its class where the name was left at `Error`. */
 export function errorType(error: Error): string {
@@ -20,12 +23,12 @@ export function errorMessage(error: Error, show: (value: unknown) => string): st
   return typeof message === "string" ? message : show(message);
 }
 
-/** What the error's `toJSON` shows of it, or the error itself if that gives no map. */
+/** What the error's `toJSON` shows of it, or the error itself if it has none. */
 export function publicFormOf(error: Error): object {
   try {
     const toJSON = readProperty(error, "toJSON");
-    const json: unknown = typeof toJSON === "function" && toJSON.call(error);
-    return isObject(json) && !Array.isArray(json) ? json : error;
+    const json: unknown = typeof toJSON === "function" ? toJSON.call(error) : error;
+    return isObject(json) && !Array.isArray(json) ? json : { json };
   } catch {
     // There is no telling what it would have masked.
     return { json: UNREADABLE };
@@ -44,9 +47,9 @@ function answerOf(response: unknown): object | undefined {
  * explain it, and every inner error. Little more than `limit` of them are read.
  */
 export function propertiesOf(error: Error, form: object, limit: number): AnyObject {
-  const properties: AnyObject = Object.create(null);
+  const properties: AnyObject = {};
   const add = (key: string, value: unknown): void => {
-    if (value !== undefined && !(key in properties) && !STANDARD_KEYS.includes(key)) properties[key] = value;
+    if (isData(value) && !Object.hasOwn(properties, key) && !STANDARD_KEYS.includes(key)) properties[key] = value;
   };
   add("response", answerOf(readProperty(error, "response")));
   for (const key of Object.keys(form).slice(0, limit + STANDARD_KEYS.length + 1)) {
@@ -58,7 +61,7 @@ export function propertiesOf(error: Error, form: object, limit: number): AnyObje
     const value = STANDARD_KEYS.includes(key) ? undefined : readProperty(error, key);
     // Either part of a SuppressedError may be any value.
     const isPart = (key === "error" || key === "suppressed") && ownKeys.includes("suppressed");
-    if (isPart || isError(value)) add(key, value);
+    if (isPart || isError(Array.isArray(value) ? value[0] : value)) add(key, value);
   }
   add("cause", readProperty(error, "cause", UNREADABLE));
   return properties;

@@ -2,11 +2,10 @@ import { enter, parsePath } from "./paths.ts";
 import type { Policy } from "./policy.ts";
 import { listsKey } from "./rules.ts";
 
-/** One sentence for each rule that was accepted but can never have an effect. */
-export function idleRules(policy: Policy): string[] {
+/** Warns of each rule that was accepted but can never have an effect. */
+export function warnOfIdleRules(policy: Policy, warn: (text: string) => void): void {
   const { rules } = policy;
-  const found: string[] = [];
-  const note = (rule: string, reason: string): number => found.push(`redact.${rule} has no effect: ${reason}`);
+  const note = (rule: string, reason: string): void => warn(`redact.${rule} has no effect: ${reason}`);
   if (rules.allow.length > 0 && !rules.strict) note("allow", "it needs strict; except frees a key");
   if (rules.except.length > 0 && !rules.defaults && rules.keys.length === 0) note("except", "no key is hidden");
   for (const key of rules.keys) if (listsKey(rules.except, String(key), true)) note(`keys ${key}`, "except frees it");
@@ -24,5 +23,4 @@ export function idleRules(policy: Policy): string[] {
       else if (option !== "paths" && isHidden) note(`${option} ${given}`, "it is always hidden");
     }
   }
-  return found;
 }

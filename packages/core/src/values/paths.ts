@@ -26,6 +26,9 @@ export function parsePath(path: string): string[] {
 export const ruleOf = (keys: readonly string[], effect: Effect): Rest =>
   keys.reduceRight<Rest>((rest, key) => ({ key, rest }), effect);
 
+/** Whether text must not show what is at `place`. Text has no room for pseudonyms. */
+export const isHidden = (place: Place): boolean => place.includes("hide") || place.includes("hash");
+
 function step(place: Place, key: string): Rest[] {
   // A rule may name an array's index or step over it.
   const next = INDEX.test(key) ? [...place] : place.filter((rule) => typeof rule === "string");

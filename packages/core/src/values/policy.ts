@@ -48,6 +48,8 @@ const DEFAULT_LIMITS: Required<Limits> = {
   values: 10_000,
   recordBytes: 1024 * 1024,
 };
+/** Each search of an error's text needs one of these. Most errors have none, and one test costs less than all searches. */
+const SIGN_OF_A_SECRET = /[=@"'\r]|: \S*\d|Bearer|Basic|ookie|uthori|-BEGIN|Failing|dup key|params:/;
 const MAX_CACHED_KEYS = 4096;
 /** Read past a cut, so that a credential which straddles it is still recognised. */
 export const MASK_MARGIN = 2048;
@@ -56,13 +58,13 @@ export const MASK_MARGIN = 2048;
 export class Policy {
   readonly limits: Required<Limits> = { ...DEFAULT_LIMITS };
   /** The rules on paths, as seen from the top of the attributes. */
-  readonly top: Place;
-  readonly rules: Rules;
-  readonly hidesQueryValues: boolean;
+  declare readonly top: Place;
+  declare readonly rules: Rules;
+  declare readonly hidesQueryValues: boolean;
   /** Whether any rule depends on where a value is. Without one, the snapshot follows no paths. */
-  readonly tracksPaths: boolean;
+  declare readonly tracksPaths: boolean;
   /** Whether even a plain string can be sensitive. */
-  readonly readsEveryString: boolean;
+  declare readonly readsEveryString: boolean;
   private readonly verdicts = new Map<string, KeyVerdict>();
 
   constructor(redact: RedactOptions | false = {}, limits: Limits = {}) {
@@ -81,7 +83,7 @@ export class Policy {
       ...compile(rules.allow, "allow"),
       ...compile(rules["hash.paths"], "hash"),
     ];
-    this.hidesQueryValues = rules.defaults && !["params", "parameters"].some((key) => this.verdict(key).isExcepted);
+    this.hidesQueryValues = rules.defaults && !this.verdict("params").isExcepted;
     this.tracksPaths = rules.strict || rules.paths.length > 0 || rules.pseudonymOf !== undefined;
     this.readsEveryString = rules.strict || rules.patterns.length > 0;
   }
@@ -101,9 +103,10 @@ export class Policy {
    * that they are known to have.
    */
   mask(text: string, isFromError: boolean, quotes: Iterable<string> = []): string {
-    let masked = this.hidesQueryValues ? maskQueryValues(text, isFromError) : text;
+    const searches = this.rules.defaults && (!isFromError || SIGN_OF_A_SECRET.test(text));
+    let masked = searches && this.hidesQueryValues ? maskQueryValues(text, isFromError) : text;
     for (const quote of quotes) masked = masked.replaceAll(quote, REDACTED);
-    if (this.rules.defaults) masked = maskCredentials(masked, this.hidesKey, isFromError);
+    if (searches) masked = maskCredentials(masked, this.hidesKey, isFromError);
     for (const pattern of this.rules.patterns) masked = masked.replace(pattern, REDACTED);
     return masked;
   }

@@ -1,8 +1,12 @@
+import { hostProcess } from "../base/host.ts";
 import { keyWords, namesCredential } from "./credential-keys.ts";
 import { maskCredentials } from "./credential-text.ts";
-import { createHmac } from "./hmac.ts";
 import { valueText } from "./json-value.ts";
 import { isFields, REDACTED, toPlain, type Value } from "./value.ts";
+
+interface HostCrypto {
+  createHmac(algorithm: string, key: string): { update(text: string): { digest(encoding: "hex"): string } };
+}
 
 const MIN_SECRET_LENGTH = 32;
 const STAND_IN = /^(hmac:[\da-f]{8}:[\da-f]{32}|\[(redacted|circular|unreadable|truncated(: \d+ more)?)\])$/;
@@ -13,19 +17,17 @@ export const isStandIn = (value: unknown): boolean => typeof value === "string" 
 /** Gives a text's pseudonym, `hmac:<key id>:<digest>`. A pseudonym or a mark is returned as it is. */
 export type Pseudonymiser = (text: string) => string;
 
-/** Throws if `secret` is too short. Stored logs are searched by these pseudonyms, so their form must never change. */
+/** Throws without a long enough `secret`. Stored logs are searched by these pseudonyms, so their form must never change. */
 export function createPseudonymiser(option: string, secret: unknown): Pseudonymiser {
   if (typeof secret !== "string" || secret.length < MIN_SECRET_LENGTH) {
     // Unlike other wrong options, this one is not quoted.
     throw new TypeError(`spanlog: ${option} must be a string of at least ${MIN_SECRET_LENGTH} characters`);
   }
-  const encoder = new TextEncoder();
-  const hmac = createHmac(encoder.encode(secret));
+  // A log call is synchronous, which Web Crypto is not.
+  const crypto = hostProcess?.getBuiltinModule?.("node:crypto") as HostCrypto | undefined;
+  if (!crypto) throw new TypeError("spanlog: redact.hash needs node:crypto");
   const hex = (text: string, digits: number): string =>
-    hmac(encoder.encode(text))
-      .map((byte) => byte.toString(16).padStart(2, "0"))
-      .join("")
-      .slice(0, digits);
+    crypto.createHmac("sha256", secret).update(text).digest("hex").slice(0, digits);
   const prefix = `hmac:${hex("spanlog key id", 8)}:`;
   const isCredential = (key: string): boolean => namesCredential(keyWords(key));
   return (text) => {

@@ -5,7 +5,7 @@ import { REDACTED } from "./value.ts";
 const PARAMETER_LIST = /(\nparams: )(?!\[redacted\](\n|$)).+/s;
 /** How Postgres, MySQL and MongoDB quote the values that they refuse. */
 const REFUSED_VALUE =
-  /(Key \([^=]{1,200}=\(|Failing row contains \(|invalid input [\w ]{1,64}: "|Duplicate entry '|dup key: \{).*?(?=\) already exists|\) is [a-z ]{1,24} table|' for key|(\)\.|"|\})?(\n +at |$))/gs;
+  /(Key \([^=]{1,200}=\(|Failing row contains \(|(?:invalid input|out of range|malformed)[\w ]{0,64}: "|Duplicate entry '|dup key: \{).*?(?=\) already exists|\) is [a-z ]{1,24} table|' for key|(\)\.|"|\})?(\n +at |$))/gs;
 /** From its first quote to its last: dialects disagree on where a string ends. */
 const STATEMENT = /\b(insert into|update \S{1,99} set|where \S{1,99} (=|in|i?like)) .*?(?=\n +at |$)/gis;
 
@@ -14,6 +14,6 @@ export function maskQueryValues(input: string, isFromError: boolean): string {
   const text = input.includes("Failed query: ") ? input.replace(PARAMETER_LIST, `$1${REDACTED}`) : input;
   if (!isFromError) return text;
   return text
-    .replace(REFUSED_VALUE, `$1${REDACTED}`)
+    .replace(REFUSED_VALUE, (_whole, start) => start + REDACTED)
     .replace(STATEMENT, (statement) => statement.replace(/'.*'/s, `'${REDACTED}'`));
 }

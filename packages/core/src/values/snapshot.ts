@@ -1,5 +1,5 @@
-import { readBuiltIn } from "./built-ins.ts";
-import type { Copier } from "./copier.ts";
+import { readBuiltIn, readRarePrimitive } from "./built-ins.ts";
+import { type Copier, SCALAR_BYTES } from "./copier.ts";
 import { isPlainText } from "./credential-text.ts";
 import { createErrorReader, type ErrorReader } from "./error-reader.ts";
 import { holdsSecret } from "./error-secrets.ts";
@@ -21,11 +21,7 @@ import {
   type Value,
 } from "./value.ts";
 
-const SCALAR_BYTES = 8;
 const PSEUDONYM_BYTES = 46;
-const INT64_LIMIT = 2n ** 63n;
-/** Writing out a larger bigint would take time that no limit bounds. */
-const PRINTABLE_BITS = 65_536;
 const NOT_ASCII = /[\u0080-\uffff]/;
 
 /** The objects on the way down to the value being read, innermost first. */
@@ -46,18 +42,18 @@ export const deeper = (outer: Trail | undefined, object: object): Trail => ({
  * Whatever throws while a value is read costs only that value.
  */
 export class Snapshot implements Copier {
-  readonly policy: Policy;
+  declare readonly policy: Policy;
   /** Bytes of keys and values so far. */
   bytes = 0;
   valueCount = 0;
   isTruncated = false;
   /** Where the value being read is. Kept only if the policy has rules on paths. */
-  place: Place;
+  declare place: Place;
   /** Set while an error, or whatever else was thrown, is being read. */
   errorReader: ErrorReader | undefined = undefined;
   /** Set once keys come from somewhere that does not keep them unique, so that the usual record pays for no check. */
   keysMayRepeat = false;
-  maxBytes: number;
+  declare maxBytes: number;
   trail: Trail | undefined = undefined;
 
   constructor(policy: Policy) {
@@ -81,7 +77,7 @@ export class Snapshot implements Copier {
     if (input === undefined) return undefined;
     const { place, trail } = this;
     try {
-      return typeof input === "object" ? this.object(input as AnyObject) : this.rarePrimitive(input);
+      return typeof input === "object" ? this.object(input as AnyObject) : readRarePrimitive(this, input);
     } catch {
       this.trail = trail;
       this.place = place;
@@ -207,7 +203,9 @@ export class Snapshot implements Copier {
     const place = policy.tracksPaths ? enter(this.place, name) : this.place;
     const isSecret =
       (isCredential && (rule !== undefined || place.includes("hash"))) ||
-      (this.errorReader && trail && holdsSecret(policy, name, trail.object, trail.outer?.object));
+      (this.errorReader &&
+        trail &&
+        holdsSecret(policy, name, trail.object as AnyObject, trail.outer?.object as AnyObject));
     if (isSecret && input !== null && typeof input !== "boolean" && !isError(input)) return this.redacted();
     return this.valueAt(rule === "hash" ? [...place, rule] : place, input);
   }
@@ -224,19 +222,6 @@ export class Snapshot implements Copier {
     return startsHashing && value !== undefined ? pseudonymise(value, pseudonymOf) : value;
   }
 
-  private item(index: number, input: unknown): Value | undefined {
-    return this.policy.tracksPaths ? this.valueAt(enter(this.place, String(index)), input) : this.value(input);
-  }
-
-  private rarePrimitive(input: unknown): Value {
-    if (typeof input === "symbol") return this.string(input.description ?? "");
-    if (typeof input !== "bigint") return this.string(String((input as () => void).name || "anonymous"));
-    if (BigInt.asIntN(PRINTABLE_BITS, input) !== input) return this.mark();
-    if (input < -INT64_LIMIT || input >= INT64_LIMIT) return this.text(String(input));
-    this.bytes += SCALAR_BYTES;
-    return input;
-  }
-
   private object(input: AnyObject): Value | undefined {
     const { trail } = this;
     for (let step = trail; step; step = step.outer) if (step.object === input) return CIRCULAR;
@@ -248,31 +233,35 @@ export class Snapshot implements Copier {
   }
 
   private contents(input: AnyObject): Value | undefined {
-    if (typeof input.toLogValue === "function") return this.standIn(input, input.toLogValue());
     const isArray = Array.isArray(input);
-    if (!isArray && input.constructor !== Object) {
-      const builtIn = readBuiltIn(this, input);
+    let standIn = input.toLogValue;
+    if (typeof standIn !== "function") {
+      const builtIn = isArray || input.constructor === Object ? undefined : readBuiltIn(this, input);
       if (builtIn !== undefined) return builtIn;
+      standIn = input.toJSON;
     }
-    if (typeof input.toJSON === "function") return this.standIn(input, input.toJSON());
+    if (typeof standIn === "function") {
+      const replacement: unknown = standIn.call(input);
+      if (replacement !== input) return this.value(replacement);
+    }
     if (isArray) return this.list(input, input.length);
     return (this.errorReader && summariseEmitter(input)) || this.ownProperties(input);
-  }
-
-  private standIn(original: object, replacement: unknown): Value | undefined {
-    return replacement === original ? this.ownProperties(original) : this.value(replacement);
   }
 
   list(source: object, length: number): Value[] {
     const count = Math.min(length, this.policy.limits.entries);
     const items = new Array<Value>(count);
     let index = 0;
-    for (; index < count && !this.isFull; index++) items[index] = this.item(index, readItem(source, index)) ?? null;
+    for (; index < count && !this.isFull; index++) {
+      const item = readItem(source, index);
+      items[index] =
+        (this.policy.tracksPaths ? this.valueAt(enter(this.place, String(index)), item) : this.value(item)) ?? null;
+    }
     if (index < length) items.splice(index, count, this.mark(length - index));
     return items;
   }
 
-  private mark(omitted?: number): string {
+  mark(omitted?: number): string {
     this.isTruncated = true;
     return omitted === undefined ? TRUNCATED : `[truncated: ${omitted} more]`;
   }

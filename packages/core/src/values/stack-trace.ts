@@ -1,4 +1,4 @@
-import { errorType } from "./errors.ts";
+import { errorType, isData } from "./errors.ts";
 import { isError, readProperty } from "./kinds.ts";
 import { enter, type Place } from "./paths.ts";
 import { CIRCULAR, TRUNCATED, UNREADABLE } from "./value.ts";
@@ -55,7 +55,7 @@ export function stackTrace(error: Error, start: Place, describe: (value: unknown
       for (const key of ["error", "suppressed"]) addMember(value, key, place);
     }
     const cause = readProperty(value, "cause", UNREADABLE);
-    const causedBy = cause === undefined ? "" : `\nCaused by: ${render(cause, enter(place, "cause"))}`;
+    const causedBy = isData(cause) ? `\nCaused by: ${render(cause, enter(place, "cause"))}` : "";
     ancestors.pop();
     // axios has added it already.
     return text.endsWith(causedBy) ? text : text + causedBy;
