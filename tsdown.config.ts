@@ -27,6 +27,12 @@ const library: UserConfig = {
   outputOptions: {
     codeSplitting: { groups: [{ name: "core", test: /packages[\\/]core[\\/]src[\\/].*(?<!\.d)\.ts$/ }] },
   },
+  // Folds constants, which a user's bundler does less well. Names, lines and doc comments stay.
+  minify: {
+    compress: { sequences: false, joinVars: false, keepNames: { function: true, class: true } },
+    mangle: false,
+    codegen: { removeWhitespace: false },
+  },
   plugins: [inlineSource()],
   logLevel: "warn",
 };
