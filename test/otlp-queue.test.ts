@@ -27,7 +27,7 @@ it("holds a synchronous burst of 100,000 ordinary records, and stays flat at ten
   const url = `http://127.0.0.1:${await closedPort()}/v1/logs`;
   const { stdout } = await runScript(service({ url }, body, { stdout: false }), { flags: ["--expose-gc"] });
   const { afterBurst, growth, end } = JSON.parse(stdout);
-  expect(afterBurst).toMatchObject({ queued: 100_000, dropped: {} });
+  expect([afterBurst.queued, afterBurst.dropped]).toEqual([100_000, {}]);
   expect(end.queued + end.dropped.queue_full).toBe(1_000_000);
   expect(growth).toBeLessThan(4 << 20);
 });

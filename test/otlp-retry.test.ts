@@ -21,7 +21,7 @@ describe("failures that are retried", () => {
     burst(100);
     await flush(PATIENT);
     expect(numbers(receiver.logs)).toEqual(range(100));
-    expect(account()).toMatchObject({ delivered: 100, queued: 0, dropped: {} });
+    expect(account()).toEqual({ name: "otlp", accepted: 100, delivered: 100, queued: 0, dropped: {} });
   });
 
   it("a refused connection, for as long as it takes", async () => {

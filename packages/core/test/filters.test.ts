@@ -64,7 +64,9 @@ describe("debugOnError", () => {
 
   it("holds nothing outside a trace, and passes a failed trace's later records", () => {
     const { log, messages } = setUp({ filters: [debugOnError()] });
-    log.debug(() => expect.unreachable());
+    const lazy = vi.fn();
+    log.debug(lazy);
+    expect(lazy).not.toHaveBeenCalled();
     log.in(spanIn(1)).error("failed");
     log.in(spanIn(1)).debug("after");
     expect(messages()).toEqual(["failed", "after"]);

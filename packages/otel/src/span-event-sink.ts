@@ -77,6 +77,7 @@ export function spanEventSink(options: SpanEventSinkOptions = {}): Sink {
   checkKeys("the options of spanEventSink", options, [...SINK_OPTIONS, "setStatus"]);
   const setStatus = checkType("setStatus", options.setStatus, "boolean");
   return directSink("span-events", options, () => ({
+    needsSpan: true,
     write(entry) {
       const span = spanOf(entry.context);
       if (!span?.isRecording?.()) return "skipped";

@@ -108,5 +108,5 @@ it("takes an ended span, or none, for no fault", () => {
   log.error("too late");
   getLogger().error("outside");
   expect([span.events, troubles]).toEqual([[], []]);
-  expect(stats().sinks[0]).toMatchObject({ accepted: 0, delivered: 0, dropped: {} });
+  expect(stats().sinks[0]).toEqual({ name: "span-events", accepted: 0, delivered: 0, queued: 0, dropped: {} });
 });

@@ -46,7 +46,7 @@ function fanOut(sinks: readonly RoutedSink[]): Next {
       try {
         if (routed.mask & bit) routed.send(entry);
       } catch {
-        routed.managed.counters.missed++;
+        if (entry.ids || !routed.managed.writer.needsSpan) routed.managed.counters.missed++;
       }
     }
   };

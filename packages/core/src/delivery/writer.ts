@@ -41,6 +41,8 @@ export interface SinkWriter {
   readonly isRemote?: boolean;
   /** It also takes the records that sampling left out. */
   readonly countsVolume?: boolean;
+  /** A record outside a span is not for it. */
+  readonly needsSpan?: boolean;
   /** It wants `entry.source` on every record. */
   readonly needsSource?: boolean;
   /** It prints where a person or a platform reads, as standard error does. */

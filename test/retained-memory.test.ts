@@ -1,0 +1,45 @@
+import { expect, it } from "vitest";
+import { runScript } from "./support/child.ts";
+import { closedPort } from "./support/receiver.ts";
+
+const BOUND = 4 * 2 ** 20;
+const HOLDERS = {
+  debugOnError: `filters: [debugOnError({ maxBytes: ${BOUND} })], level: "warn", sinks: [{ write() {} }]`,
+  collapseDuplicates: "filters: [collapseDuplicates({ windowMs: 60_000 })], sinks: [{ write() {} }]",
+  rateLimit: "filters: [rateLimit({ limit: 1, windowMs: 60_000, key: (record) => record.message })], sinks: [{ write() {} }]",
+  batchingSink: `sinks: [batchingSink({ send: () => new Promise(() => {}), maxQueueBytes: ${BOUND} })]`,
+  liveSink: "sinks: [liveSink()]",
+  memorySink: "sinks: [memorySink()]",
+  syslogSink: `sinks: [syslogSink({ url: "tcp://127.0.0.1:PORT", maxQueueBytes: ${BOUND} })]`,
+  otlpSink: `sinks: [otlpSink({ url: "http://127.0.0.1:PORT", maxQueueBytes: ${BOUND} })]`,
+};
+
+// Each record is small, and cut from 600 KB that nothing else keeps alive.
+it.each(Object.keys(HOLDERS))("%s keeps no string's parent, Buffer's slab or request's context alive", async (name) => {
+  const { stdout } = await runScript(
+    `import { context, trace } from "@opentelemetry/api";
+    import { batchingSink, collapseDuplicates, configure, debugOnError, getLogger, liveSink, memorySink, rateLimit } from "spanlog";
+    import { syslogSink } from "spanlog/node";
+    import { otlpSink } from "spanlog/otlp";
+    const used = () => { gc(); gc(); const { heapUsed, external } = process.memoryUsage(); return heapUsed + external; };
+    configure({ ${HOLDERS[name].replace("PORT", await closedPort())}, onError() {} });
+    const before = used();
+    for (let n = 1; n <= 500; n++) {
+      const bytes = Buffer.alloc(200_000, "order " + n + " ");
+      const body = bytes.toString();
+      const span = trace.wrapSpanContext({ traceId: String(n).padStart(32, "0"), spanId: "b7ad6b7169203331", traceFlags: 1 });
+      span.request = Buffer.alloc(200_000);
+      const log = getLogger("a").in(trace.setSpan(context.active(), span)).with({ bound: body.slice(0, 50) });
+      for (let twice = 0; twice < 2; twice++) {
+        log.info(body.slice(0, 40), { text: body.slice(0, 100), list: [body.slice(0, 30)], bytes: bytes.subarray(0, 20) });
+        for (let reply = 0; reply < 4; reply++) Buffer.from("x".repeat(2000));
+      }
+    }
+    used();
+    await new Promise((done) => setTimeout(done, 100));
+    console.log(used() - before);
+    process.exit();`,
+    { flags: ["--expose-gc"] },
+  );
+  expect(Number.parseInt(stdout, 10)).toBeLessThan(1.5 * BOUND);
+});
