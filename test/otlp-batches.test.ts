@@ -54,7 +54,9 @@ describe("a 400 about one record", () => {
 
 it("delivers all around a record that always fails, and that one when it can", async () => {
   let isStuck = true;
-  const { receiver, log, burst, account } = await setUp(({ body }) => isStuck && body.includes("ODD") && { status: 503 });
+  const { receiver, log, burst, account } = await setUp(
+    ({ body }) => isStuck && body.includes("ODD") && { status: 503 },
+  );
   burst(20);
   log.info("ODD");
   burst(20);

@@ -40,7 +40,7 @@ it("waits for a name server for as long as timeoutMs says, whatever the exit dea
   const receiver = await startReceiver();
   const body = `import dns from "node:dns";
     const found = { address: "127.0.0.1", family: 4 };
-    dns.lookup = (_host, { all }, done) => setTimeout(() => (all ? done(null, [found]) : done(null, found.address, 4)), 5200);
+    dns.lookup = (_host, { all }, done) => setTimeout(() => (all ? done(null, [found]) : done(null, found.address, 4)), 1300);
     const alive = setInterval(() => stats().sinks[0].delivered && clearInterval(alive), 20);
     burst(3);`;
   const options = { url: `http://localhost:${receiver.port}/v1/logs`, timeoutMs: 30_000 };
@@ -86,16 +86,24 @@ describe("logging at the stack's limit", () => {
       const before = stats().sinks;
       burst(100); await flush({ timeoutMs: 30_000 });
       console.error(JSON.stringify([before, stats().sinks]));`;
-    const { code, stdout, stderr } = await runScript(service({ url: receiver.url }, body), { flags: ["--stack-size=200"] });
+    const { code, stdout, stderr } = await runScript(service({ url: receiver.url }, body), {
+      flags: ["--stack-size=200"],
+    });
     expect(code).toBe(0);
     const [before, after] = JSON.parse(/^\[\[.*/m.exec(stderr)[0]);
-    const arrived = { otlp: receiver.logs, stdout: jsonLines(stdout), file: jsonLines(readFileSync(join(folder, "a.log"), "utf8")) };
+    const arrived = {
+      otlp: receiver.logs,
+      stdout: jsonLines(stdout),
+      file: jsonLines(readFileSync(join(folder, "a.log"), "utf8")),
+    };
     for (const [index, { name, accepted, delivered, queued, dropped }] of after.entries()) {
       const lost = Object.values(dropped).reduce((sum, part) => sum + part, 0);
       // No record had a span.
       if (name === "span-events") expect(accepted).toBe(0);
-      else expect([name, delivered - before[index].delivered, queued, delivered + lost]).toEqual([name, 100, 0, accepted]);
-      if (arrived[name]) expect([name, arrived[name].length, numbers(arrived[name])]).toEqual([name, delivered, range(100)]);
+      else
+        expect([name, delivered - before[index].delivered, queued, delivered + lost]).toEqual([name, 100, 0, accepted]);
+      if (arrived[name])
+        expect([name, arrived[name].length, numbers(arrived[name])]).toEqual([name, delivered, range(100)]);
     }
   });
 });

@@ -6,7 +6,8 @@ const BOUND = 4 * 2 ** 20;
 const HOLDERS = {
   debugOnError: `filters: [debugOnError({ maxBytes: ${BOUND} })], level: "warn", sinks: [{ write() {} }]`,
   collapseDuplicates: "filters: [collapseDuplicates({ windowMs: 60_000 })], sinks: [{ write() {} }]",
-  rateLimit: "filters: [rateLimit({ limit: 1, windowMs: 60_000, key: (record) => record.message })], sinks: [{ write() {} }]",
+  rateLimit:
+    "filters: [rateLimit({ limit: 1, windowMs: 60_000, key: (record) => record.message })], sinks: [{ write() {} }]",
   batchingSink: `sinks: [batchingSink({ send: () => new Promise(() => {}), maxQueueBytes: ${BOUND} })]`,
   liveSink: "sinks: [liveSink()]",
   memorySink: "sinks: [memorySink()]",
@@ -42,4 +43,22 @@ it.each(Object.keys(HOLDERS))("%s keeps no string's parent, Buffer's slab or req
     { flags: ["--expose-gc"] },
   );
   expect(Number.parseInt(stdout, 10)).toBeLessThan(1.5 * BOUND);
+});
+
+it("rateLimit bounds the records that it holds back, and tells of each", async () => {
+  const { stdout } = await runScript(
+    `import { configure, flush, getLogger, rateLimit } from "spanlog";
+    const used = () => { gc(); return process.memoryUsage().heapUsed; };
+    let told = 0;
+    configure({ filters: [rateLimit({ limit: 1, windowMs: 60_000 })], sinks: [{ write() { told++; } }] });
+    const before = used();
+    for (let n = 0; n < 1800; n++) getLogger("a").info("step " + (n >> 1), { list: Array.from({ length: 5 }, () => (n + " ").repeat(1500)) });
+    const held = used() - before;
+    await flush();
+    console.log(JSON.stringify({ held, told }));`,
+    { flags: ["--expose-gc"] },
+  );
+  const { held, told } = JSON.parse(stdout);
+  expect(held).toBeLessThan(1.5 * BOUND);
+  expect(told).toBe(1800);
 });

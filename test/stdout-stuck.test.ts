@@ -22,7 +22,11 @@ describe.each([
     ["with short lines", 200, ""],
     ["with lines that are longer than a pipe takes whole", 50_000, ""],
     ["after a child has shared it", 200, `execFileSync("true", { stdio: "inherit" });`],
-    ["after a Node child has shared it", 200, `execFileSync(process.execPath, ["-e", "process.stdout"], { stdio: "inherit" });`],
+    [
+      "after a Node child has shared it",
+      200,
+      `execFileSync(process.execPath, ["-e", "process.stdout"], { stdio: "inherit" });`,
+    ],
   ])("%s", async (_name, size, before) => {
     const body = `begin(); ${before} let ticks = 0;
       setInterval(() => ++ticks <= 20 ? burst(100_000 / ${size}, ${size}) : console.error("still turning"), 10);`;
@@ -51,8 +55,14 @@ it("keeps the exit deadline for a reader that is slow but alive, and OTLP does n
 });
 
 describe.each([
-  ["was wrapped and put back", "const { write } = process.stdout; process.stdout.write = () => true; process.stdout.write = write;"],
-  ["is wrapped", "const { write } = process.stdout; process.stdout.write = (...args) => write.apply(process.stdout, args);"],
+  [
+    "was wrapped and put back",
+    "const { write } = process.stdout; process.stdout.write = () => true; process.stdout.write = write;",
+  ],
+  [
+    "is wrapped",
+    "const { write } = process.stdout; process.stdout.write = (...args) => write.apply(process.stdout, args);",
+  ],
 ])("when process.stdout.write %s", (_name, wrap) => {
   const pipedInto = (reader, body) =>
     startProcess("sh", ["-c", `"$NODE" --input-type=module --eval "$SOURCE" | ${reader}`], {

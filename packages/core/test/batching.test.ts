@@ -103,7 +103,10 @@ describe("a record that always fails", () => {
   it("holds up no other, is named in a warning, and is not waited for", async () => {
     const { burst, arrived, warnings } = setUpBatching({ batchSize: 8 }, refuseFive);
     burst(16);
-    await vi.waitFor(() => expect(warnings).toEqual([expect.stringMatching(/keeps retrying a record .*: ODD/)]), 20_000);
+    await vi.waitFor(
+      () => expect(warnings).toEqual([expect.stringMatching(/keeps retrying a record .*: ODD/)]),
+      20_000,
+    );
     expect(arrived()).toEqual(range(16).filter((n) => n !== 5));
     burst(1);
     const timer = sleep(4000, "waited", { ref: false });
@@ -134,7 +137,10 @@ describe("flush", () => {
 
 it("closes after its last delivery, and counts what shutdown could not wait for", async () => {
   const close = vi.fn();
-  const { burst, warnings } = setUpBatching({ close, batchSize: 2 }, (_, attempt, { signal }) => attempt > 1 && sleep(60_000, undefined, { signal }));
+  const { burst, warnings } = setUpBatching(
+    { close, batchSize: 2 },
+    (_, attempt, { signal }) => attempt > 1 && sleep(60_000, undefined, { signal }),
+  );
   burst(5);
   await shutdown({ timeoutMs: 200 });
   await sleep(20);
@@ -143,6 +149,9 @@ it("closes after its last delivery, and counts what shutdown could not wait for"
   expect(warnings).toEqual([expect.stringContaining("lost 3 of 5 records (shutdown: 3)")]);
 });
 
-it.each([{}, { send: 1 }, { send() {}, batchSize: 0 }, { send() {}, flush() {} }])("refuses the options %j", (options) => {
-  expect(() => batchingSink(options)).toThrow(/^spanlog: /);
-});
+it.each([{}, { send: 1 }, { send() {}, batchSize: 0 }, { send() {}, flush() {} }])(
+  "refuses the options %j",
+  (options) => {
+    expect(() => batchingSink(options)).toThrow(/^spanlog: /);
+  },
+);

@@ -1,9 +1,21 @@
 import { describe, expect, it, vi } from "vitest";
-import { addSink, batchingSink, configure, debugOnError, except, flush, getLogger, memorySink, removeSink, shutdown, stats } from "../src/index.ts";
+import {
+  addSink,
+  batchingSink,
+  configure,
+  debugOnError,
+  except,
+  flush,
+  getLogger,
+  memorySink,
+  removeSink,
+  shutdown,
+  stats,
+} from "../src/index.ts";
 import { setUp, spanIn } from "./support.ts";
 
 it("keeps levels, filters and redaction during and after shutdown", async () => {
-  const printed = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  const printed = vi.spyOn(console, "error").mockReturnValue();
   const mask = (record) => ({ ...record, attributes: { ...record.attributes, card: "masked" } });
   setUp({ levels: { rows: "off" }, filters: [except({ tags: ["private"] }), mask], redact: { keys: ["ssn"] } });
   const work = (when) => {
@@ -15,7 +27,7 @@ it("keeps levels, filters and redaction during and after shutdown", async () => 
   work("during");
   await closing;
   work("after");
-  const text = printed.mock.calls.map(([line]) => String(line)).join("");
+  const text = printed.mock.calls.map(([line]) => String(line)).join("\n");
   printed.mockRestore();
   expect(text).toMatch(/during.*masked.*\n.*after.*masked/);
   expect(text).not.toContain("HIDDEN");
@@ -60,6 +72,12 @@ describe("a sink that wraps one of spanlog's", () => {
     log.info("a");
     expect(stats().sinks[0]).toEqual({ name: "batching", accepted: 1, delivered: 0, queued: 1, dropped: {} });
     await flush();
-    expect(stats().sinks[0]).toEqual({ name: "batching", accepted: 1, delivered: 0, queued: 0, dropped: { refused: 1 } });
+    expect(stats().sinks[0]).toEqual({
+      name: "batching",
+      accepted: 1,
+      delivered: 0,
+      queued: 0,
+      dropped: { refused: 1 },
+    });
   });
 });

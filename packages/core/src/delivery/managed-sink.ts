@@ -15,6 +15,8 @@ export class ManagedSink {
   readonly counters: SinkCounters;
   writer: SinkWriter;
   isClosed = false;
+  /** It takes only records in a span and has had none, so one that could not be made is no loss of its own. */
+  isIdle: boolean;
   /** For a user's sink that passes its records on: the sinks of spanlog's that it wraps, whose accounts are its own. */
   readonly wrapped = new Set<ManagedSink>();
   private readonly create: (sink: ManagedSink) => SinkWriter;
@@ -24,12 +26,17 @@ export class ManagedSink {
     this.counters = new SinkCounters(name);
     this.create = create;
     this.writer = create(this);
+    this.isIdle = this.writer.needsSpan ?? false;
     if (this.writer.strand || this.writer.drain) drainAtExit(this);
   }
 
   /** Throws only at the stack's limit, and has then counted nothing. */
   accept(entry: Entry): void {
     const { counters } = this;
+    if (this.isIdle) {
+      if (!entry.ids) return;
+      this.isIdle = false;
+    }
     if (counters.missed > 0) counters.settle();
     if (this.isClosed) counters.turnAway("closed", 1, "it was used after it had been closed");
     else if (this.isWriting)

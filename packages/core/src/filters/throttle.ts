@@ -1,8 +1,10 @@
+import type { Span } from "@opentelemetry/api";
 import { after, type Cancel } from "../base/clock.ts";
 import { checkKeys, checkPositive, checkType, invalid } from "../base/options.ts";
-import { detach } from "../record/detach.ts";
+import { type Detached, detach } from "../record/detach.ts";
 import { type Entry, recordOf } from "../record/entry.ts";
 import type { LogRecord } from "../record/record.ts";
+import { spanOf, withSpan } from "../record/trace-ids.ts";
 import { reasonOf, report } from "../report.ts";
 import { valueText } from "../values/json-value.ts";
 import { ownCopy } from "../values/text.ts";
@@ -23,50 +25,77 @@ export interface RateLimitOptions extends CollapseOptions {
   limit: number;
 }
 
+interface HeldBack extends Detached {
+  /** For the span's events. Held weakly, because a span can keep its whole request alive. */
+  readonly span: WeakRef<Span> | undefined;
+  readonly next: Next;
+}
+
 interface Window {
   readonly endsAt: number;
   passed: number;
   heldBack: number;
-  last?: { readonly entry: Entry; readonly next: Next };
+  last?: HeldBack;
   cancel?: Cancel;
 }
 
 /** Beyond either bound, the oldest window ends early. */
 const MAX_WINDOWS = 1000;
-const MAX_KEY_CHARACTERS = 4 * 1024 * 1024;
+const MAX_BYTES = 4 * 1024 * 1024;
 
 function throttle(limit: number, options: CollapseOptions, defaultKey: (record: LogRecord) => string): Filter {
   const windowMs = checkPositive("windowMs", options.windowMs) ?? 1000;
   const keyOf = checkType("key", options.key, "function") ?? defaultKey;
   const windows = new Map<string, Window>();
-  let keyCharacters = 0;
+  /** What the keys and the held records take. */
+  let bytes = 0;
 
   function tell(window: Window): void {
     const { last, heldBack } = window;
     window.cancel?.();
     Object.assign(window, { heldBack: 0, last: undefined, cancel: undefined });
     if (!last) return;
-    const message = `${last.entry.message} (${heldBack} held back)`;
-    last.next({ ...withCount(last.entry, "spanlog.held_back", heldBack), message });
+    bytes -= last.bytes;
+    const { entry } = last;
+    const span = last.span?.deref();
+    last.next({
+      ...withCount(entry, "spanlog.held_back", heldBack),
+      message: `${entry.message} (${heldBack} held back)`,
+      context: span ? withSpan(entry.context, span) : entry.context,
+    });
   }
 
   function end(key: string, window: Window): void {
     windows.delete(key);
-    keyCharacters -= key.length;
+    bytes -= 2 * key.length;
     tell(window);
+  }
+
+  function makeRoom(maxWindows: number): void {
+    for (const [key, oldest] of windows) {
+      if (windows.size <= maxWindows && bytes < MAX_BYTES) return;
+      end(key, oldest);
+    }
+  }
+
+  function holdBack(window: Window, entry: Entry, next: Next): void {
+    const span = spanOf(entry.context);
+    const last = { ...detach(entry), span: span && new WeakRef(span), next };
+    bytes += last.bytes - (window.last?.bytes ?? 0);
+    window.last = last;
+    window.heldBack++;
+    window.cancel ??= after(window.endsAt - entry.time, () => tell(window));
+    if (bytes >= MAX_BYTES) makeRoom(MAX_WINDOWS);
   }
 
   function windowFor(key: string, time: number): Window {
     const open = windows.get(key);
     if (open && time < open.endsAt && time >= open.endsAt - 2 * windowMs) return open;
     if (open) end(key, open);
-    for (const [oldestKey, oldest] of windows) {
-      if (windows.size < MAX_WINDOWS && keyCharacters < MAX_KEY_CHARACTERS) break;
-      end(oldestKey, oldest);
-    }
+    makeRoom(MAX_WINDOWS - 1);
     const window = { endsAt: time + windowMs, passed: 0, heldBack: 0 };
     windows.set(ownCopy(key), window);
-    keyCharacters += key.length;
+    bytes += 2 * key.length;
     return window;
   }
 
@@ -84,11 +113,8 @@ function throttle(limit: number, options: CollapseOptions, defaultKey: (record: 
     run(entry, next) {
       const key = readKey(entry);
       const window = key === undefined ? undefined : windowFor(key, entry.time);
-      if (!window || window.passed++ < limit) return next(entry);
-      window.heldBack++;
-      // Its context stays, for the span's events, and is let go within the window.
-      window.last = { entry: { ...detach(entry).entry, context: entry.context }, next };
-      window.cancel ??= after(window.endsAt - entry.time, () => tell(window));
+      if (!window || window.passed++ < limit) next(entry);
+      else holdBack(window, entry, next);
     },
     flush: () => windows.forEach(tell),
   });

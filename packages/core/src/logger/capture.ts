@@ -190,7 +190,7 @@ function capture(
 /** Counts a record that could not be made as lost at each sink that would have had it. */
 function lose(route: Route, level: Level, reason: string, explanation: string): void {
   for (const { mask, managed } of route.sinks) {
-    if (mask & (1 << level.severity)) managed.counters.turnAway(reason, 1, explanation);
+    if (mask & (1 << level.severity) && !managed.isIdle) managed.counters.turnAway(reason, 1, explanation);
   }
 }
 
@@ -230,7 +230,7 @@ export function submit(
       // No call can be made from here, not even an iterator's.
       for (let index = 0; index < route.sinks.length; index++) {
         const { mask, managed } = route.sinks[index] as RoutedSink;
-        if (mask & (1 << level.severity)) managed.counters.missed++;
+        if (mask & (1 << level.severity) && !managed.isIdle) managed.counters.missed++;
       }
     }
   } finally {
