@@ -2,7 +2,6 @@ import { flush } from "spanlog";
 import { otlpSink } from "spanlog/otlp";
 import { expect, it } from "vitest";
 import { runScript } from "./support/child.ts";
-import { runFaultSchedule } from "./support/faults.ts";
 import { logTo, numbers, range, service } from "./support/numbered.ts";
 import { closedPort, startReceiver } from "./support/receiver.ts";
 
@@ -59,5 +58,3 @@ it("is bounded when it holds nothing but errors", async () => {
   expect(receiver.requests.reduce((sum, request) => sum + request.bytes, 0)).toBeLessThan(101_000);
   expect(numbers(receiver.logs)).toEqual(range(account().delivered));
 });
-
-it("keeps accepted = delivered + queued + dropped through random faults", () => runFaultSchedule(20_260_301, 150));

@@ -2,8 +2,9 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { runScript, startProcess, startScript, tempDir } from "../support/child.ts";
-import { runFaultSchedule, seededRandom } from "../support/faults.ts";
+import { startFaultSchedule } from "../support/faults/schedule.ts";
 import { numbers, range, service } from "../support/numbered.ts";
+import { seededRandom } from "../support/random.ts";
 import { closedPort, startReceiver } from "../support/receiver.ts";
 
 const script = (options, body) =>
@@ -18,7 +19,7 @@ it("loses and repeats nothing through a 30-second outage under load", async () =
   const { stderr } = await exited;
   expect(numbers(receiver.logs)).toEqual(range(175_000));
   expect(stderr).toMatch(
-    /^spanlog: sink "otlp" is holding its records and retrying: .*\nspanlog: .* has reached \S+ again\n$/,
+    /^spanlog: sink "otlp" is holding its records and retrying: .*\nspanlog: .* has reached its destination again\n$/,
   );
 });
 
@@ -74,6 +75,8 @@ it("degrades to memory on a disk that is really full", async () => {
   expect(numbers(receiver.logs)).toEqual(range(50_000));
 });
 
-it.each([1, 2, 3])("keeps the delivery equation through a long schedule of faults (seed %i)", (seed) =>
-  runFaultSchedule(seed * 7919, 800),
-);
+it.each([1, 2, 3])("keeps every sink's account true through a long schedule of faults (seed %i)", async (seed) => {
+  const schedule = await startFaultSchedule(seed * 7919);
+  await schedule.run(800);
+  expect((await schedule.finish()).protobuf.dropped.refused).toBeGreaterThan(0);
+});
