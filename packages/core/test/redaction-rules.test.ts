@@ -70,6 +70,11 @@ describe("a rule that can have no effect", () => {
     [{ strict: true, allow: ["user.token"] }, "allow user.token has no effect: it is always hidden"],
     [{ strict: true, allow: ["user.plan"], paths: ["user"] }, "allow user.plan has no effect: it is always hidden"],
     [{ paths: ['a["b'] }, 'paths a["b has no effect: it is not a path'],
+    [{ strict: true, allow: ["credentials.user"] }, "allow credentials.user has no effect: it is always hidden"],
+    [{ hash: { paths: ["token.sub"], secret } }, "hash.paths token.sub has no effect: it is always hidden"],
+    [{ hash: { keys: [], secret } }, "hash has no effect: it has no keys or paths"],
+    [{ keys: ["users[*].email"] }, "keys users[*].email is read as one key: * works only in paths"],
+    [{ except: ["*Token"] }, "except *Token is read as one key: * works only in paths"],
     [{ paths: ["."] }, "paths . has no effect: it is not a path"],
     [{ defaults: false, except: ["a"] }, "except has no effect: no key is hidden"],
     [{ keys: ["ssn"], except: ["SSN"] }, "keys ssn has no effect: except frees it"],
@@ -79,6 +84,10 @@ describe("a rule that can have no effect", () => {
     const { logged, warnings } = setUp({ redact });
     expect(warnings).toEqual([`spanlog: redact.${warning}`]);
     expect(logged({ a: 1 })).toEqual({ a: 1 });
+  });
+
+  it.each(["api.key", "token.count"])("is not %s, which some record can show", (path) => {
+    expect(setUp({ redact: { strict: true, allow: [path] } }).warnings).toEqual([]);
   });
 
   it("is not one that except has freed", () => {
