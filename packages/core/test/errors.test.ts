@@ -83,6 +83,12 @@ const failure = (message, properties, options) => Object.assign(new Error(messag
 const hiddenProperty = (error, key, value) => Object.defineProperty(error, key, { value });
 const count = (value, text) => JSON.stringify(value).split(text).length - 1;
 
+function revoked() {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  return proxy;
+}
+
 describe("inner errors", () => {
   it("keep their properties at any depth, and their stacks only in the stack trace", () => {
     const member = failure("one", { code: "E_ONE" }, { cause: failure("root", { code: "E_ROOT" }) });
@@ -135,6 +141,11 @@ describe("inner errors", () => {
     expect(count(setUp().logged(outer), "Error: inner")).toBe(1);
   });
 
+  it.each([undefined, () => ({ gone: revoked() })])("are kept beside a revoked proxy, with toJSON %s", (toJSON) => {
+    const { error } = setUp().logged(failure("a", { gone: revoked(), parent: failure("b", { code: 7 }), toJSON }));
+    expect(error).toMatchObject({ gone: "[unreadable]", parent: { code: 7 } });
+  });
+
   it("leave the other properties beside a raw response", () => {
     expect(setUp().logged(failure("a", { code: "E_HTTP", raw: new Response() })).error).toEqual({
       code: "E_HTTP",
@@ -166,6 +177,12 @@ describe("an error that passes through three scopes", () => {
     });
     expect(stacks(records)).toEqual([true, false, false, true, false, false]);
     expect(records.at(-2).attributes).toMatchObject({ "exception.message": "declined", error: { code: "DECLINED" } });
+  });
+
+  it("has the stacks of its inner errors written once too", async () => {
+    const { log, records } = setUp();
+    await nest([log, log, log], failure("outer", { parent: failure("inner", { code: "23505" }) })).catch(() => {});
+    expect([count(records, "Error: inner"), count(records, "23505")]).toEqual([1, 3]);
   });
 
   it.each([

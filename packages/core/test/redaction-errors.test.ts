@@ -18,6 +18,10 @@ const QUERY_VALUES = [
   [{ sql: "INSERT INTO t VALUES (?)" }, "parameters"],
   [{ sql: "INSERT INTO t VALUES (?)" }, "fields"],
   [{ query: "merge into t using u on a = $1" }, "parameters"],
+  [{ sql: "REPLACE t SELECT ?" }, "parameters"],
+  [{ sql: "SET @a := :a" }, "parameters"],
+  [{ query: "values ($1)" }, "params"],
+  [{ query: "replace into t values (?)" }, "params"],
   [{ text: "select $1" }, "values"],
   [{ validatorKey: "len" }, "instance"],
   [{ validatorKey: "not_unique", origin: "DB" }, "value"],
@@ -47,6 +51,7 @@ describe("an error's properties", () => {
     { query: "red shoes", params: { page: 2 } },
     { command: { name: "get", args: ["cart"] } },
     { item: { validatorKey: "len", value: "ann" } },
+    { job: { status: "failed", config: { retries: 2 } } },
     { path: "age", value: "eleven" },
     { key: "cart:17", op: "read", auth: { user: "ann" }, params: { Key: "a.pdf" } },
   ])("stay in %j", (properties) => {
@@ -87,6 +92,8 @@ describe("an error's properties", () => {
   it("keep a server's answer without the request in it", () => {
     const response = { status: 402, data: "expired", config: { headers: { "x-partner": "s" } } };
     expect(carried({ response })).toEqual({ response: { status: 402, data: "expired" } });
+    const cause = { ...response, statusText: "No" };
+    expect(carried({ cause })).toEqual({ cause: { status: 402, statusText: "No", data: "expired" } });
   });
 });
 
@@ -98,6 +105,18 @@ describe("an error's own toJSON", () => {
       code: "E_PAY",
       cause: "why",
     });
+  });
+
+  it("does not cost the inner errors their properties by abridging them", () => {
+    const cause = failure({ code: "23505" });
+    const toJSON = () => ({ cause: cause.message, errors: [{ message: cause.message }] });
+    const { error } = setUp().logged(failure({ cause, errors: [cause], toJSON }));
+    expect(error).toMatchObject({ cause: { code: "23505" }, errors: [{ code: "23505" }] });
+  });
+
+  it("masks an inner error", () => {
+    const toJSON = () => ({ cause: { card: "****" } });
+    expect(carried({ cause: failure({ card: "4000" }), toJSON })).toEqual({ cause: { card: "****" } });
   });
 
   it("masks the message", () => {
@@ -130,6 +149,10 @@ describe("a hidden value that an error's text repeats", () => {
     [{ apiKey: "letters" }, "letters was refused", "[redacted] was refused"],
     [{ card: "4000-17", toJSON: () => ({ card: "****" }) }, "4000-17 was refused", "[redacted] was refused"],
     [{ sql: "CALL add('x')" }, "Incorrect integer value: 'x'", "Incorrect integer value: [redacted]"],
+    [{ config: { headers: { "x-api-key": "letters" } } }, "letters was refused", "[redacted] was refused"],
+    [{ a: { card: "4000-17" }, toJSON: () => ({ a: { card: "****" } }) }, "4000-17 is bad", "[redacted] is bad"],
+    [{ issues: [{ path: ["password"], input: { a: ["b"] } }] }, 'got "b", not "1"', 'got [redacted], not "1"'],
+    [{ wide: { ...Array(3000).fill(0) }, errors: [refused("hunter2")] }, "hunter2 is weak", "[redacted] is weak"],
     [{ apiKey: "was" }, "it was refused", "it was refused"],
   ])("is masked: %#", (properties, message, masked) => {
     const { log, records } = setUp();

@@ -10,6 +10,7 @@ const PIECES = [
   ...["://", "password", "password=", '"token":', "token: ", "Bearer ", "Cookie: ", "\r\n", "\n    at ", "key", '\\"'],
   ...["-----BEGIN PRIVATE KEY-----", "-----END", "A".repeat(19), "Failed query: ", "\nparams: ", "Key (", ")=("],
   ...["invalid input ", "Duplicate entry '", ") is ", "insert into ", "where a = ", "update ", "[redacted]"],
+  ...['"secret":{', "token: {", 'value "', 'Token "', "Basic ", '="a', "a Key="],
 ];
 const pieces = (maxLength) => fc.array(fc.constantFrom(...PIECES), { maxLength }).map((list) => list.join(""));
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: 1, numRuns });

@@ -23,6 +23,13 @@ describe("in any string", () => {
       "Endpoint=sb://a.test/;SharedAccessKeyName=send;SharedAccessKey=«YWJj=»",
       "host=db password=«'a \\' b'» dbname=shop",
       "host=db password=«a&b,c» dbname=shop",
+      "Data Source=a.test;Account Key=«YWJj==»;Application Key=«abc»;Partition Key=id",
+      "Server=db;Password   =  «abc»;Encrypt=true",
+      'Server=db;Password=«a"b»;Encrypt=true',
+      '{"db":"Server=db;Password=«abc»","pool":2}',
+      "host=db password=«it's» dbname=shop",
+      "GET 'https://x.test/?password=«it's»' failed",
+      "mongodb://db/?authMechanismProperties=«AWS_SESSION_TOKEN:abc»&w=1",
       "cache:6379,password=«abc»,ssl=True",
       "client_secret=«abc»&scope=read",
       "key=«abc»&page=2",
@@ -88,6 +95,20 @@ describe("in an error's text", () => {
       '{"password":«1234»,"tokens":2,"secrets":«["a", "b"]»}',
       "GET /\r\nX-Api-Key: «letters»\r\nHost: a",
       "sent Basic «YW5uOnB3» and Bearer «abc.def»",
+      '{"secret":«{"a":{"b":"}"},"c":["d"]}»,"page":2}',
+      '{\n  "credentials": «{\n    "a": "b"\n  }»,\n  "page": 2\n}',
+      "{ credentials: «{ a: 'b}', c: 'd' }», page: 2 }",
+      '{"credentials":«{"a":"cut short»',
+      '{"password" : «"abc"»}',
+      "{password:«'abc'»}",
+      'Cookie: «a="b"; c=d»',
+      'Authorization: «Digest username="ann", response="abc"»',
+      "sent Basic «YW5uOmh1bnRlcjIyMjIyMjIyMg»",
+      'value "«99999999999»" is out of range for type integer',
+      'Token "«abc»" is invalid.',
+      "JSON data, line 1: «abc»",
+      "unnamed portal parameter $1 = «'abc'»",
+      "The duplicate key value is («ann»).",
       "Key (email)=(«ann@a.test») already exists.",
       'Key (lower(a), b)=(«1, 2») is not present in table "users".',
       "Failing row contains («1, a\nb»).",
@@ -108,6 +129,11 @@ describe("in an error's text", () => {
 
   it.each([
     "Basic Authentication failed",
+    "Basic AUTHENTICATION failed",
+    "Basic auth/digest is off",
+    "Basic OAuth2 flow failed",
+    "Cannot insert into table 'users' because 'email' is null",
+    'value "red" is not a size',
     "Bearer token is missing",
     'Bearer realm="shop"',
     'relation "secret": permission denied',
@@ -116,6 +142,11 @@ describe("in an error's text", () => {
     "update failed for user 'ann'",
   ])("leaves %j", (text) => {
     expect(inError(text)).toBe(text);
+  });
+
+  it("leaves a header that except frees", () => {
+    const text = "Cookie: theme=dark\nAuthorization: Bearer abc.def";
+    expect(inError(text, { redact: { except: ["cookie", "authorization"] } })).toBe(text);
   });
 
   it("keeps the frames and the cause after a list of parameters, or a key that has no end", () => {

@@ -96,7 +96,7 @@ function readError(snapshot: Copier, error: Error): Fields {
     const fields: Fields = { keys: ["type"], values: [snapshot.text(errorType(error))] };
     snapshot.keysMayRepeat = true;
     snapshot.field(fields, "message", reader.message(error, snapshot.place));
-    if (!reader.traced.has(error) && readProperty(error, "stack") !== undefined) {
+    if (!reader.omitsStacks && !reader.traced.has(error) && readProperty(error, "stack") !== undefined) {
       snapshot.field(fields, "stack", reader.stack(error, snapshot.place));
     }
     return snapshot.properties(properties, Object.keys(properties), fields);

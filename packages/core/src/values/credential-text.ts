@@ -14,25 +14,29 @@ const URL_PASSWORD =
 const URL_TOKEN = /(:\/\/)[\w.~%+=-]{20,1024}@/g;
 
 // These start at the separator and look back for the key, which is far cheaper than trying every word of a stack.
-const EQUALS = /=(?<=([?&#]|; ?)?([\w.%[\]-]{1,64})(\\?["']| )?.)((?<= =) )?/g;
-const COLON = /(?:(?<=["']):|:(?= ))(?<=(\n|nexpected )?([\w.-]{1,64})(\\?["']| )?.)( )?/g;
+const EQUALS = /=(?<=([?&#]|; ?)?(\w{1,16} [Kk]ey|[\w.%[\]-]{1,64})(\\?["']| {1,16})?.)((?<= =) +)?/g;
+const COLON = /(?:(?<=["']):|:(?=[ "']))(?<=(\n|nexpected )?([\w.-]{1,64})(\\?["'] ?| )?.)( )?/g;
 
-const IN_URL = /[^\s&#;?"']+/y;
+/** `encodeURIComponent` leaves an apostrophe as it is. */
+const IN_URL = /([^\s&#;?"']|'(?=[\w%]))+/y;
 const QUOTED = /\\".*?(\\"|$)|"([^"\\\n]|\\.|"")*"?|'([^'\\\n]|\\.|'')*'?/my;
 /** In `a=1;password=two words;b=2` only a semicolon ends a value. */
-const IN_LIST = /(\{([^}\n]|\}\})*\}?)?[^;\n"]*/y;
+const IN_LIST = /(\{([^}\n]|\}\})*\}?)?([^;\n"]|"(?=\w))*/y;
 const BEFORE_NEXT_PAIR = /[^;\n"]{1,128}; ?\w[\w ]{0,32}=/y;
 /** Punctuation ends a bare value only before a space or another pair. */
-const BARE = /(\{[^}\n]*\}?|\[[^\]\n]*\]?)?([^\s&;,"'}]|[&;,}](?![\s"'\\,}]|[\w.%[\]-]{1,64}=|$))*/y;
+const BARE = /(\{[^}\n]*\}?|\[[^\]\n]*\]?)?([^\s&;,"'}]|["'](?=\w)|[&;,}](?![\s"'\\,}]|[\w.%[\]-]{1,64}=|$))*/y;
+/** Inside a map or an array: escapes and strings, whose brackets do not count, then brackets and a stack's frames. */
+const NESTING = /\\.|"([^"\\\n]|\\.)*"?|'([^'\\\n]|\\.)*'?|([[{])|([\]}])|(\n +at )/g;
 /** Booleans, nothing, and the placeholders of SQL. */
 const NO_SECRET = /^(true|false|null|undefined|\?|\$\d\d?)[\])}.]*$|^$/i;
 /** After `token: ` comes prose more often than a secret, unless it is quoted or is long and has a digit. */
 const LOOKS_SECRET = /^\\?["']|^(?!\w+:\/\/.*\[redacted)(?=.*\d).{6}/;
 
-const CREDENTIAL_HEADER = /\b((?:[Aa]uthorization|[Cc]ookie): )([^\r\n"']{1,8192})/g;
+const CREDENTIAL_HEADER = /\b([Aa]uthorization|[Cc]ookie): ((?:="\w[^\r\n"]{0,1024}"|[^\r\n"'])+)/g;
 const PROSE = /^[A-Za-z][a-z ,.]*$/;
-/** A plain word that is no longer than "authentication" is prose. */
-const AUTH_SCHEME = /\b(Bearer |Basic )(?![A-Za-z][a-z]{1,13}(?![\w+/~]|[.=-][\w=]))[\w.~+/=-]{6,}/g;
+/** A plain word that is no longer than "authentication" is prose, and so is a short one that cannot be base64. */
+const AUTH_SCHEME =
+  /\b(Bearer |Basic (?=(?:[\w+/=]{4}){2,4}(?![\w+/=-])|\S{20}))(?![A-Za-z][a-z]{1,13}(?![\w+/~]|[.=-][\w=]))[\w.~+/=-]{6,}/g;
 
 const NOT_PLAIN = /[=@\n\u0080-\uffff]/;
 
@@ -85,20 +89,30 @@ function maskPairs(text: string, isSensitive: KeyTest, isFromError: boolean): st
   });
 }
 
+/** The map or array that opens at `start`. One that never closes ends with the text, or at a stack's frames. */
+function nestedAt(text: string, start: number): string {
+  let depth = 0;
+  NESTING.lastIndex = start;
+  for (const { 3: opens, 4: closes, 5: frames, index } of text.matchAll(NESTING)) {
+    if (opens) depth++;
+    if (frames || (closes && --depth === 0)) return text.slice(start, closes ? index + 1 : index);
+  }
+  return text.slice(start);
+}
+
 /** Masks `key: value`: JSON, inspected objects and headers. */
 function maskLabelled(text: string, isSensitive: KeyTest): string {
-  return maskAfter(COLON, text, ({ 1: before, 2: key = "", 3: keyEnd }, read) => {
+  return maskAfter(COLON, text, ({ 0: separator, 1: before, 2: key = "", 3: keyEnd, index }, read) => {
     // "Unexpected token: 'x'" is a parser's.
     if (before === "nexpected " || !isSensitive(key, false)) return undefined;
     const isHeader = before === "\n" && key.includes("-");
-    const isData = keyEnd?.trim() && read(/[\d[{-]/y);
+    const isJson = keyEnd?.trim();
+    if (read(isJson ? /[[{]/y : /[[{]\s/y)) return nestedAt(text, index + separator.length);
+    const isData = isJson && read(/[\d-]/y);
     const value = read(QUOTED) || read(isData ? BARE : /[^\s&;,"']{1,4096}/y);
     return isHeader || isData || LOOKS_SECRET.test(value) ? value : undefined;
   });
 }
-
-const maskHeader = (whole: string, name: string, value: string): string =>
-  PROSE.test(value) ? whole : name + REDACTED;
 
 /**
  * Masks private keys, the credentials of URLs, and `password=…`. In an error's text it also masks what errors tend to
@@ -110,6 +124,9 @@ export function maskCredentials(input: string, isSensitive: KeyTest, isFromError
   if (text.includes("@")) text = text.replace(URL_PASSWORD, `$1${REDACTED}@`).replace(URL_TOKEN, `$1${REDACTED}@`);
   if (text.includes("=")) text = maskPairs(text, isSensitive, isFromError);
   if (!isFromError) return text;
-  text = text.replace(CREDENTIAL_HEADER, maskHeader).replace(AUTH_SCHEME, (_whole, scheme) => scheme + REDACTED);
+  text = text.replace(CREDENTIAL_HEADER, (whole, name, value) =>
+    PROSE.test(value) || !isSensitive(name, false) ? whole : `${name}: ${REDACTED}`,
+  );
+  if (isSensitive("authorization", false)) text = text.replace(AUTH_SCHEME, `$1${REDACTED}`);
   return maskLabelled(text, isSensitive);
 }

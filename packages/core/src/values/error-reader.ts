@@ -1,5 +1,5 @@
 import { addQuotes, findQuotes } from "./error-secrets.ts";
-import { errorMessage, propertiesOf, publicFormOf } from "./errors.ts";
+import { errorMessage, isMask, maskedValues, propertiesOf, publicFormOf } from "./errors.ts";
 import { type AnyObject, isError, readProperty } from "./kinds.ts";
 import { enter, isHidden, type Place } from "./paths.ts";
 import type { Policy } from "./policy.ts";
@@ -7,14 +7,14 @@ import { stackOf } from "./stack-trace.ts";
 import { cutText } from "./text.ts";
 import { REDACTED } from "./value.ts";
 
-const isMasked = (value: unknown): value is string => typeof value === "string" && /\*{3}|redacted/i.test(value);
-
 /** Reads one error and all the errors inside it, which share their secrets and write no stack twice. */
 export interface ErrorReader {
   /** How their text may repeat the values that are hidden in their properties. */
   readonly quotes: Set<string>;
   /** The errors whose stack the record has. */
   readonly traced: Set<unknown>;
+  /** Set if an earlier record has all their stacks. */
+  omitsStacks?: boolean;
   /** `message` or `stack`, when a rule hides the main error's: that holds for the inner errors too. */
   readonly hidden: Set<string>;
   /** Whether a rule on keys or paths keeps the text under `key` out of the record. */
@@ -40,10 +40,7 @@ export function createErrorReader(policy: Policy, show: (value: unknown, place: 
       const form = publicFormOf(error);
       forms.set(error, form);
       findQuotes(policy, error, place, quotes, seen);
-      for (const key of form === error ? [] : Object.keys(form)) {
-        const [shown, own] = [readProperty(form, key), readProperty(error, key)];
-        if (shown !== own && isMasked(shown)) addQuotes(quotes, own, true);
-      }
+      for (const value of maskedValues(form, error)) addQuotes(quotes, value, true);
     }
     return forms.get(error) as object;
   }
@@ -58,7 +55,7 @@ export function createErrorReader(policy: Policy, show: (value: unknown, place: 
     const given = readProperty(formOf(error, place), "message");
     if (hides(place, "message")) return REDACTED;
     // Any other message that `toJSON` gives is often a bland text for clients.
-    return isMasked(given) ? given : ownMessage(error, place);
+    return isMask(given) ? given : ownMessage(error, place);
   }
 
   function stack(value: unknown, place: Place): string {

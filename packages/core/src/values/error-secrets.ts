@@ -1,11 +1,12 @@
 // What libraries keep in their errors under innocent keys. Each is known by the keys beside it, not by its class.
-import { type AnyObject, isError, isObject, readProperty } from "./kinds.ts";
+import { type AnyObject, isError, isObject, readProperty, summariseEmitter } from "./kinds.ts";
 import { enter, isHidden, type Place } from "./paths.ts";
 import type { Policy } from "./policy.ts";
 
 /** Where Drizzle, Sequelize, TypeORM and postgres.js keep a statement's values. */
 const BESIDE_A_STATEMENT = /^(params|parameters|bindings|args|values?|fields)$/;
-const STATEMENT = /\b(select|insert|update|delete|merge|call|exec|create|alter)\s/i;
+/** A verb or a placeholder, which tells a statement from a search's `query`. */
+const STATEMENT = /\b(select|insert|update|delete|merge|call|exec|create|alter)\s|\$1|[(,=] ?\?/i;
 const LOGIN_COMMAND = /^(auth|hello|migrate|acl|config)$/i;
 const JWK_PRIVATE_PART = /^(d[pq]?|p|qi?|k)$/;
 /** Where validators put the value that they refused, beside its `path`. */
@@ -18,7 +19,7 @@ function isQueryValue(key: string, owner: AnyObject): boolean {
   // Sequelize's row and its duplicate value, then MongoDB's.
   if ("validatorKey" in owner) return key === "instance" || (key === "value" && owner.origin === "DB");
   if (key === "op" ? "errmsg" in owner : key === "keyValue" || key === "insertedDocs") return true;
-  return BESIDE_A_STATEMENT.test(key) && fits(STATEMENT, owner.sql ?? owner.query ?? owner.text);
+  return BESIDE_A_STATEMENT.test(key) && (typeof owner.sql === "string" || fits(STATEMENT, owner.query ?? owner.text));
 }
 
 /** Whether `key` holds what a validator refused for a field that the rules hide. */
@@ -48,7 +49,7 @@ export function holdsSecret(policy: Policy, key: string, owner: AnyObject, outer
   }
 }
 
-/** Besides inner errors, the parts of an error whose values its message may quote. */
+/** Besides inner errors, the parts of an error whose values its message most often quotes. They are read first. */
 const PARTS = ["cause", "command", "errors", "issues"];
 const MAX_VALUES = 2000;
 const MAX_QUOTES = 256;
@@ -64,24 +65,31 @@ export function addQuotes(quotes: Set<string>, value: unknown, isSecretAnywhere?
   if (isSecretAnywhere && text.length >= MIN_UNQUOTED_LENGTH) quotes.add(text);
 }
 
+type Part = [value: unknown, place: Place, isInSecret?: boolean | undefined];
+
 /** Adds the quotes of every value that is hidden in `error`, which is at `start`. Parts in `seen` are not read again. */
 export function findQuotes(policy: Policy, error: Error, start: Place, quotes: Set<string>, seen: Set<unknown>): void {
-  const parts: [unknown, Place][] = [[error, start]];
+  const parts: Part[] = [[error, start]];
+  const others: Part[] = [];
   let budget = MAX_VALUES;
-  for (const [part, outer] of parts) {
+  for (let next = parts.shift(); next; next = parts.shift() ?? others.shift()) {
+    const [part, outer, isInSecret] = next;
     try {
       if (!isObject(part) || ArrayBuffer.isView(part) || seen.has(part)) continue;
+      if (!isError(part) && summariseEmitter(part)) continue;
       seen.add(part);
-      for (const key of Object.getOwnPropertyNames(part)) {
+      const isArray = Array.isArray(part);
+      for (const key of isArray ? Object.keys(part.slice(0, MAX_VALUES)) : Object.getOwnPropertyNames(part)) {
         if (budget-- < 0) return;
         if (key === "stack") continue;
         const value = readProperty(part, key);
         const place = enter(outer, key);
-        if (isError(value) || PARTS.includes(key) || (Array.isArray(part) && isObject(value)))
-          parts.push([value, place]);
-        else if (policy.verdict(key).isSensitive || isHidden(place) || isRefusedSecret(policy, key, part)) {
-          addQuotes(quotes, value, true);
-        } else for (const item of secretsIn(policy, key, part, value)) addQuotes(quotes, item);
+        const isSecret = policy.verdict(key).isSensitive || isHidden(place) || isRefusedSecret(policy, key, part);
+        if (isSecret || isInSecret) addQuotes(quotes, value, isSecret);
+        else for (const item of secretsIn(policy, key, part, value)) addQuotes(quotes, item);
+        if (!isObject(value)) continue;
+        if (isError(value)) parts.push([value, place]);
+        else (isArray || PARTS.includes(key) ? parts : others).push([value, place, isSecret || isInSecret]);
       }
     } catch {
       // What cannot be read is not written either.

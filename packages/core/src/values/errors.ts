@@ -6,6 +6,7 @@ const STANDARD_KEYS = ["name", "message", "stack", "__proto__"];
 /** Properties that explain a failure: they are kept even if they are not enumerable, or `toJSON` leaves them out. */
 const EXPLAINING_KEYS = ["code", "status", "errors", "issues"];
 const ANSWER_KEYS = ["status", "statusCode", "statusText", "headers", "data", "body"];
+const MAX_COMPARED = 1000;
 
 /** VError has methods named `cause` and `errors`. */
 export const isData = (value: unknown): boolean => value !== undefined && typeof value !== "function";
@@ -35,8 +36,32 @@ export function publicFormOf(error: Error): object {
   }
 }
 
+export const isMask = (value: unknown): value is string => typeof value === "string" && /\*{3}|redacted/i.test(value);
+
+/** The values in `own` for which `shown`, its public form, has a mask. */
+export function maskedValues(shown: unknown, own: unknown): unknown[] {
+  const pairs = [[shown, own]];
+  const values: unknown[] = [];
+  for (const [form, value] of pairs) {
+    if (form === value) continue;
+    if (isMask(form)) values.push(value);
+    if (!isObject(form) || !isObject(value) || ArrayBuffer.isView(form)) continue;
+    try {
+      const keys = Object.keys(Array.isArray(form) ? form.slice(0, MAX_COMPARED) : form);
+      for (const key of keys.slice(0, MAX_COMPARED - pairs.length)) {
+        pairs.push([readProperty(form, key), readProperty(value, key)]);
+      }
+    } catch {
+      // What cannot be read is not written either.
+    }
+  }
+  return values;
+}
+
+const holdsError = (value: unknown): boolean => isObject(value) && (isError(value) || isError(readProperty(value, 0)));
+
 /** What a server answered. The response of axios or got also holds the whole request, without its masks. */
-function answerOf(response: unknown): object | undefined {
+export function answerOf(response: unknown): object | undefined {
   if (!isObject(response) || !(readProperty(response, "config") || readProperty(response, "requestUrl")))
     return undefined;
   return Object.fromEntries(ANSWER_KEYS.map((key) => [key, readProperty(response, key)]));
@@ -53,7 +78,10 @@ export function propertiesOf(error: Error, form: object, limit: number): AnyObje
   };
   add("response", answerOf(readProperty(error, "response")));
   for (const key of Object.keys(form).slice(0, limit + STANDARD_KEYS.length + 1)) {
-    add(key, readProperty(form, key, UNREADABLE));
+    const shown = readProperty(form, key, UNREADABLE);
+    const own = form === error ? undefined : readProperty(error, key);
+    // `toJSON` often abridges an inner error to its message.
+    add(key, holdsError(own) && maskedValues(shown, own).length === 0 ? own : shown);
   }
   for (const key of EXPLAINING_KEYS) add(key, readProperty(error, key));
   const ownKeys = Object.getOwnPropertyNames(error).slice(0, limit);
@@ -61,7 +89,7 @@ export function propertiesOf(error: Error, form: object, limit: number): AnyObje
     const value = STANDARD_KEYS.includes(key) ? undefined : readProperty(error, key);
     // Either part of a SuppressedError may be any value.
     const isPart = (key === "error" || key === "suppressed") && ownKeys.includes("suppressed");
-    if (isPart || isError(Array.isArray(value) ? value[0] : value)) add(key, value);
+    if (isPart || holdsError(value)) add(key, value);
   }
   add("cause", readProperty(error, "cause", UNREADABLE));
   return properties;

@@ -24,6 +24,7 @@ export function addMainError(snapshot: TopLevel, key: string, error: Error): voi
   snapshot.keysMayRepeat = true;
   snapshot.insideError((reader) => {
     snapshot.mainError = reader;
+    reader.omitsStacks = snapshot.omitsStack;
     addException(snapshot, reader, error, place);
     addProperties(snapshot, reader, key, error, place);
   });

@@ -49,7 +49,8 @@ const DEFAULT_LIMITS: Required<Limits> = {
   recordBytes: 1024 * 1024,
 };
 /** Each search of an error's text needs one of these. Most errors have none, and one test costs less than all searches. */
-const SIGN_OF_A_SECRET = /[=@"'\r]|: \S*\d|Bearer|Basic|ookie|uthori|-BEGIN|Failing|dup key|params:/;
+const SIGN_OF_A_SECRET =
+  /[=@"'\r]|: \S*\d|Bearer|Basic|ookie|uthori|-BEGIN|Failing|dup key|key value|JSON data|params:/;
 const MAX_CACHED_KEYS = 4096;
 /** Read past a cut, so that a credential which straddles it is still recognised. */
 export const MASK_MARGIN = 2048;

@@ -3,6 +3,7 @@ import { type Copier, SCALAR_BYTES } from "./copier.ts";
 import { isPlainText } from "./credential-text.ts";
 import { createErrorReader, type ErrorReader } from "./error-reader.ts";
 import { holdsSecret } from "./error-secrets.ts";
+import { answerOf } from "./errors.ts";
 import { valueText } from "./json-value.ts";
 import { type AnyObject, isError, readItem, readProperty, readValues, summariseEmitter } from "./kinds.ts";
 import { enter, type Place } from "./paths.ts";
@@ -245,7 +246,8 @@ export class Snapshot implements Copier {
       if (replacement !== input) return this.value(replacement);
     }
     if (isArray) return this.list(input, input.length);
-    return (this.errorReader && summariseEmitter(input)) || this.ownProperties(input);
+    if (!this.errorReader) return this.ownProperties(input);
+    return summariseEmitter(input) ?? this.ownProperties(("statusText" in input && answerOf(input)) || input);
   }
 
   list(source: object, length: number): Value[] {
