@@ -6,4 +6,5 @@ export { type ResourceOptions, resolveResource } from "./resource.ts";
 export { CONNECTION_OPTIONS, type ConnectionOptions } from "./transport/connection.ts";
 export { NodePoster, signalPoster } from "./transport/node/poster.ts";
 export type { ReplyPoll } from "./transport/poster.ts";
+export { protocolOf, type SignalOptions } from "./transport/protocol.ts";
 export { shownUrl } from "./transport/verdict.ts";

@@ -15,11 +15,6 @@ export function exportersOf(signal: "LOGS" | "METRICS"): string[] {
   return names.includes("none") ? [] : names;
 }
 
-export function protocolOf(signal: "LOGS" | "METRICS"): "http/protobuf" | "http/json" | "grpc" {
-  const names = [`OTEL_EXPORTER_OTLP_${signal}_PROTOCOL`, "OTEL_EXPORTER_OTLP_PROTOCOL"];
-  return choiceFromEnv(["http/protobuf", "http/json", "grpc"], ...names) ?? "http/protobuf";
-}
-
 export function prefersDelta(): boolean {
   const name = "OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE";
   return (choiceFromEnv(["cumulative", "delta", "lowmemory"], name) ?? "cumulative") !== "cumulative";

@@ -2,7 +2,7 @@
 import { readEnv } from "../base/host.ts";
 import { reportOnce } from "../report.ts";
 
-export type Signal = "logs" | "metrics";
+export type Signal = "logs" | "traces" | "metrics";
 
 /** Parses the text of a variable, or returns undefined if it is wrong. */
 type Parser<T> = (text: string) => T | undefined;

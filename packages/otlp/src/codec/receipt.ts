@@ -16,7 +16,10 @@ function readText(body: Uint8Array, isSuccess = false): Receipt {
     const { partialSuccess, message } = JSON.parse(text);
     if (!partialSuccess) return { rejected: 0, message: isSuccess ? "" : typeof message === "string" ? message : text };
     return {
-      rejected: Number(partialSuccess.rejectedLogRecords) || 0,
+      rejected:
+        Number(
+          partialSuccess.rejectedLogRecords ?? partialSuccess.rejectedSpans ?? partialSuccess.rejectedDataPoints,
+        ) || 0,
       message: String(partialSuccess.errorMessage ?? ""),
     };
   } catch {

@@ -5,8 +5,8 @@ import { checkKeys, invalid, reportOnce, SINK_OPTIONS } from "@spanlog/core/inte
 import { otelSink } from "@spanlog/otel";
 import { otlpSink } from "@spanlog/otlp";
 import type { ResourceOptions } from "@spanlog/otlp/internal";
-import { CONNECTION_OPTIONS, type OtlpSinkOptions } from "@spanlog/otlp/internal";
-import { exportersOf, protocolOf } from "../env.ts";
+import { CONNECTION_OPTIONS, type OtlpSinkOptions, protocolOf } from "@spanlog/otlp/internal";
+import { exportersOf } from "../env.ts";
 import { exporterSink, jsonSink } from "./exporter-sink.ts";
 import type { ExportOptions } from "./options.ts";
 
@@ -25,7 +25,7 @@ export function exportSink(given: ExportOptions, otlp: OtlpSinkOptions, service:
     return exporterSink(logExporter, { ...otlp, ...service });
   }
   if (otlp.url === undefined && !exportersOf("LOGS").includes("otlp")) return undefined;
-  const protocol = protocolOf("LOGS");
+  const protocol = protocolOf("logs", otlp);
   if (protocol === "http/json") {
     checkKeys("otlp", otlp, [...EXPORTER_KEYS, ...CONNECTION_OPTIONS, "spool"]);
     return jsonSink({ ...otlp, ...service });

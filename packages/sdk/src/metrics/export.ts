@@ -2,9 +2,9 @@ import { type Attributes, diag } from "@opentelemetry/api";
 import type { MetricReader, ResourceMetrics } from "@opentelemetry/sdk-metrics";
 import { type ExitWindow, monotonicNow, positiveFromEnv, reportOnce, untraced, within } from "@spanlog/core/internal";
 import { SCOPE } from "@spanlog/otel/internal";
-import type { ConnectionOptions } from "@spanlog/otlp/internal";
-import { type NodePoster, type ReplyPoll, shownUrl, signalPoster } from "@spanlog/otlp/internal";
-import { prefersDelta, protocolOf } from "../env.ts";
+import type { SignalOptions } from "@spanlog/otlp/internal";
+import { type NodePoster, protocolOf, type ReplyPoll, shownUrl, signalPoster } from "@spanlog/otlp/internal";
+import { prefersDelta } from "../env.ts";
 import { load, type Packages } from "../load.ts";
 import { SnapshotMeter } from "./snapshot-meter.ts";
 
@@ -32,7 +32,7 @@ interface Machinery {
  */
 export class MetricsExport {
   readonly meter = new SnapshotMeter(prefersDelta());
-  private readonly isJson = protocolOf("METRICS") === "http/json";
+  private readonly isJson: boolean;
   private readonly poster: NodePoster;
   private isWanted: () => boolean = () => false;
   private loading: Promise<void> | undefined;
@@ -41,7 +41,8 @@ export class MetricsExport {
   private delivered = "";
   private lastExport: { readonly poll: ReplyPoll; readonly until: number } | undefined;
 
-  constructor(connection: ConnectionOptions) {
+  constructor(connection: SignalOptions) {
+    this.isJson = protocolOf("metrics", connection) === "http/json";
     this.poster = signalPoster("metrics", connection, this.isJson ? "application/json" : "application/x-protobuf");
   }
 

@@ -4,8 +4,8 @@ import { directSink, readEnv, type SinkWriter } from "@spanlog/core/internal";
 import type { MetricsSinkOptions } from "@spanlog/otel";
 import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
-import { type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
-import { exportersOf, protocolOf } from "../env.ts";
+import { protocolOf, type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
+import { exportersOf } from "../env.ts";
 import { MetricsExport } from "./export.ts";
 
 /** Stands in for the global provider, and so keeps the reporter from moving to it. */
@@ -16,7 +16,7 @@ const NO_PROVIDER: MeterProvider = { getMeter: () => createNoopMeter() };
  * `logs` is undefined if the records do not go over OTLP/HTTP. Headers given in code go to no other address.
  */
 function connectionFor(logs: ConnectionOptions | undefined): ConnectionOptions | undefined {
-  if (!exportersOf("METRICS").includes("otlp") || protocolOf("METRICS") === "grpc") return undefined;
+  if (!exportersOf("METRICS").includes("otlp") || protocolOf("metrics") === "grpc") return undefined;
   if (readEnv("OTEL_EXPORTER_OTLP_METRICS_ENDPOINT")) return {};
   const hasEndpoint = readEnv("OTEL_EXPORTER_OTLP_ENDPOINT") !== undefined;
   if (logs?.url !== undefined) {
