@@ -4,6 +4,7 @@ import { fixture, readText, search } from "./support/logs.ts";
 
 const TRACE_ID = "4bf92f3577b34da6a3ce929d0e0e4736";
 const TIME = "2026-03-01T10:15:31.000Z";
+const OTHER_TIME = "2001-01-01T00:00:00Z";
 
 describe("real loggers' output", () => {
   it.each(readdirSync(fixture("loggers")))("%s", async (name) => {
@@ -110,10 +111,33 @@ describe("a user's attribute", () => {
       `{"time":"2001-01-01T00:00:00Z","level":"error","message":"m","timestamp":"${TIME}"}`,
       { time: "2001-01-01T00:00:00Z" },
     ],
+    // slog and zap, with their keys renamed.
+    [`{"time":"${TIME}","level":"ERROR","message":"m","level":"info"}`, { level: "info" }],
+    [`{"time":"${TIME}","level":"error","message":"m","message":"mine"}`, { message: "mine" }],
+    [`{"time":"${TIME}","level":"error","message":"m","time":"${OTHER_TIME}"}`, { time: OTHER_TIME }],
+    [`{"level":"error","timestamp":"${TIME}","msg":"m","time":1500000000}`, { time: 1500000000 }],
+    [`{"ts":"${TIME}","level":"ERROR","msg":"m","time":"${OTHER_TIME}"}`, { time: OTHER_TIME }],
+    [`{"ts":"${TIME}","level":"ERROR","message":"m","timestamp":"${OTHER_TIME}"}`, { timestamp: OTHER_TIME }],
+    [
+      `{"attributes":{"a":1},"level":"error","message":"m","time":"${OTHER_TIME}","timestamp":"${TIME}"}`,
+      { attributes: { a: 1 }, time: OTHER_TIME },
+    ],
+    [`{"levelname":"INFO","event":"m","level":"error","timestamp":"${TIME}"}`, { levelname: "INFO" }],
+    ['{"level":50,"time":1772360131000,"ecs.version":"mine","msg":"m"}', { "ecs.version": "mine" }],
   ])("neither replaces a field nor is lost in %s", async (text, attributes) => {
     const record = { time: Date.parse(TIME), level: "error", severity: 17, logger: "", message: "m", attributes };
     const { records, problems } = await readText(text);
     expect([records, problems]).toEqual([[record], []]);
+  });
+
+  it.each([
+    ["winston", '{"level":"error","message":"m","time":"12ms"}'],
+    ["pino", '{"level":50,"pid":1,"hostname":"web","time":"12ms","msg":"m"}'],
+  ])("named time does not cost the record where %s writes no time", async (_, text) => {
+    expect(await readText(text)).toMatchObject({
+      records: [{ level: "error", message: "m", attributes: { time: "12ms" } }],
+      problems: [expect.stringContaining("without a time")],
+    });
   });
 });
 

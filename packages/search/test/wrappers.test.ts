@@ -30,12 +30,29 @@ it.each([
   ["apps/shop dev: ", "apps/shop"],
   ["web-5d4f-x2 server ", "web-5d4f-x2"],
   ["web-1  | 0|shop | ", "web-1"],
+  ["0|my shop  | ", "my shop"],
+  ["[npm run dev:*] ", "npm run dev:*"],
+  ["Sun 2026-03-01 10:15:30 UTC web node[41]: ", "node"],
+  [`build (24)\tRun tests\t${TIME} `, "build (24)"],
 ])("the prefix %j comes off", async (prefix, source) => {
   const { found, problems } = await readText(prefix + line(1));
   expect([found, problems]).toMatchObject([[{ message: "1", source }], []]);
 });
 
-it("so does pm2's JSON envelope", async () => {
+it("a prefix that is not known is told of once", async () => {
+  expect(
+    await readText(
+      range(0, 30)
+        .map((n) => `=> shop (${n}) ${line(n)}`)
+        .join(""),
+    ),
+  ).toMatchObject({
+    numbers: range(0, 30),
+    problems: ["(stream):1: skipped the text before a record, here and wherever it follows"],
+  });
+});
+
+it("pm2's JSON envelope comes off", async () => {
   const text = JSON.stringify({
     message: line(1) + line(2),
     timestamp: TIME,

@@ -1,4 +1,4 @@
-import { NOT_JSON, type Parsed, WRAPPED_TEXT_NOTE } from "../records/types.ts";
+import { NOT_JSON, type Parsed, UNKNOWN_PREFIX, WRAPPED_TEXT_NOTE } from "../records/types.ts";
 import type { Reading } from "../types.ts";
 
 const MAX_HELD = 100;
@@ -44,6 +44,7 @@ export class FileReport {
 
   fault(line: number, cause: string): void {
     if (this.isWrapped && cause === NOT_JSON) this.note(line, WRAPPED_TEXT_NOTE);
+    else if (cause === UNKNOWN_PREFIX) this.note(line, cause);
     else this.tell({ line, cause, isNote: false });
   }
 

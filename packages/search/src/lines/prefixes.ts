@@ -2,9 +2,11 @@
 import { type StatedTime, timeOf } from "../records/time.ts";
 
 const TIME = String.raw`(?<time>\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?: ?(?:Z|[+-]\d\d:?\d\d))?)`;
-const SYSLOG_TIME = String.raw`(?:${TIME}|[A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d(?:\.\d+)?|\[ *\d+\.\d+\]|\d{10}\.\d+)`;
+const SYSLOG_TIME = String.raw`(?:${TIME}|[A-Z][a-z]{2} \d{4}-\d\d-\d\d [\d:]{8} [\w+-]{1,6}|[A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d(?:\.\d+)?|\[ *\d+\.\d+\]|\d{10}\.\d+)`;
 const NAME = String.raw`[\w@][\w@./:#-]{0,199}`;
 const SOURCE = `(?<source>${NAME})`;
+/** A name that a person chose freely, or a command. */
+const FREE_SOURCE = String.raw`(?<source>[\w@][\w@./:#*() -]{0,99}?)`;
 
 /** Tried in this order, and again on what remains, since one tool may run inside another. */
 const PREFIXES = Object.values({
@@ -19,9 +21,11 @@ const PREFIXES = Object.values({
   "aws logs tail": String.raw`${TIME} (?<source>[\w./$[\]-]{1,512})(?= +(?:\{|\d{4}-))`,
   "--timestamps of docker and kubectl, pm2 --time, Azure, CI": `${TIME}:?(?= |$)`,
   "concurrently --prefix time, ts": String.raw`\[${TIME}\](?= |$)`,
-  pm2: String.raw`(?:\d\d:\d\d:\d\d )?\d+\|${SOURCE} *\|`,
+  pm2: String.raw`(?:\d\d:\d\d:\d\d )?\d+\|${FREE_SOURCE} *\|`,
   "docker compose, Swarm, foreman, overmind": String.raw`(?:\d\d:\d\d:\d\d(?: [AP]M)? )?${SOURCE} +\|`,
   "kubectl --prefix, concurrently, npm-run-all, yarn": String.raw`(?:➤ YN0000: )?\[(?:pod/)?${SOURCE} *\]:?(?= |$)`,
+  "concurrently --prefix command": String.raw`\[${FREE_SOURCE} *\](?= \{)`,
+  "gh run view --log": String.raw`(?<source>[^\t]{1,200})\t[^\t]{1,200}\t\ufeff?${TIME}(?= |$)`,
   "turbo, lerna, nx": `${SOURCE}:(?= |$)`,
   pnpm: String.raw`(?<source>[\w@./-]{1,200}) [\w:-]{1,100}:(?= +\{)`,
   stern: String.raw`(?:[\w-]{1,63} )?(?<source>[a-z\d]{1,63}-[a-z\d-]{1,200}) [a-z\d-]{1,63}(?= +(?:\{|\d{4}-))`,

@@ -7,7 +7,7 @@ export type Keys = readonly string[];
 export interface Dialect {
   /** Whether it wrote this line. The marks are ones that a user's attribute cannot imitate or displace. */
   readonly wrote: (line: Fields) => boolean;
-  readonly time: Keys;
+  readonly time: Keys | ((line: Fields) => Keys);
   readonly level: Keys;
   readonly scale?: Scale;
   /** An OpenTelemetry severity, for a level that only its writer knows. */
@@ -19,6 +19,8 @@ export interface Dialect {
   readonly event?: Keys;
   readonly tags?: Keys;
   readonly dropped?: Keys;
+  /** The schema's version, which says nothing of the record. */
+  readonly version?: string;
   /** Maps whose members are fields of the line. */
   readonly nested?: Keys;
   /** Maps whose members are fields too, under the map's name and a dot. */

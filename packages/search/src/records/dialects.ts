@@ -35,7 +35,8 @@ function isFormat1(line: Fields): boolean {
   if (!["time", "level", "message"].every((key) => isText(line.get(key)))) return false;
   if (line.keys.every((key) => FORMAT_1_KEYS.has(key ?? ""))) return true;
   // A log shipper or a later release may add a field.
-  if (isMap(line.get("attributes")) && !line.has("msg")) return true;
+  if (isMap(line.get("attributes")) && !line.has("msg") && (line.keys[0] === "time" || !line.has("timestamp")))
+    return true;
   return beginsWith(line, "time", "level") && !MARKS_OF_OTHERS.some((key) => line.has(key));
 }
 
@@ -45,6 +46,14 @@ function pinoLogger(line: Fields): Keys {
   if (host < 0) return ["logger", "name"];
   return line.keys[host + 1] === "name" || comesBefore(line, "name", "hostname") ? ["name", "logger"] : ["logger"];
 }
+
+/** slog and zap let their time be renamed, but always write it first or beside the level, before any attribute. */
+const leadingTimeOr =
+  (...others: string[]) =>
+  (line: Fields): Keys => {
+    const key = ["timestamp", "ts"].find((name) => beginsWith(line, name, "level") || beginsWith(line, "level", name));
+    return key ? [key, ...others] : others;
+  };
 
 /** The field in which an attribute `error` that was only text is repeated, if there is one. */
 const errorText = (line: Fields, error: LogValue | undefined, message: string, type: string): Keys =>
@@ -77,6 +86,7 @@ const elastic = {
   ...{ time: ["@timestamp"], level: ["log.level", "level"], message: ["message"], logger: ["log.logger"] },
   ...{ event: ["event.action"], tags: ["tags"], attributes: "attributes", error: ["error"] },
   dotted: ["log", "ecs", "trace", "span"],
+  version: "ecs.version",
   ids: { trace: ["trace.id", "trace_id"], span: ["span.id", "span_id"], flags: ["trace_flags"] },
   renames: {
     "error.type": "exception.type",
@@ -177,7 +187,10 @@ const JSON_DIALECTS = {
     ...{ attributes: "properties", error: ["error"] },
   },
   "python-json-logger": {
-    wrote: (line) => isText(line.get("levelname")) && !comesBefore(line, "level", "levelname"),
+    wrote: (line) =>
+      isText(line.get("levelname")) &&
+      !comesBefore(line, "level", "levelname") &&
+      (line.has("message") || !line.has("event")),
     ...{ time: ["asctime", "timestamp", "created"], level: ["levelname"], scale: PYTHON },
     ...{ message: ["message"], logger: ["name"], renames: { exc_info: "exception.stacktrace" } },
   },
@@ -190,7 +203,7 @@ const JSON_DIALECTS = {
   },
   winston: {
     wrote: (line) => line.has("@message") || (isText(line.get("level")) && comesBefore(line, "level", "message")),
-    ...{ time: ["timestamp", "@timestamp", "time", "ts"], level: ["level"], scale: WINSTON },
+    ...{ time: leadingTimeOr("timestamp", "@timestamp", "time", "ts"), level: ["level"], scale: WINSTON },
     ...{ message: ["@message", "message"], logger: ["logger", "label"], nested: ["@fields"], error: ["err", "error"] },
     renames: { stack: "exception.stacktrace" },
   },
@@ -203,7 +216,7 @@ const JSON_DIALECTS = {
 /** The names in common use, for a logger that has no row or was set up otherwise. */
 const ANY_OTHER: Dialect = {
   wrote: () => true,
-  time: ["time", "timestamp", "@timestamp", "ts", "datetime"],
+  time: leadingTimeOr("time", "timestamp", "@timestamp", "ts", "datetime"),
   level: ["level", "level_name", "lvl", "severity"],
   message: ["msg", "message"],
   logger: (line) => (typeof line.get("level") === "number" ? pinoLogger(line) : ["logger", "logger_name"]),

@@ -131,13 +131,15 @@ function keysAtMost(text: string): number {
   return count;
 }
 
+/** False only if no key is repeated, so that the value has all that the text has. */
+export const mayRepeatKeys = ({ text, keyCount }: Json): boolean => keysAtMost(text) !== keyCount;
+
 /** The fields of a JSON object, repeated ones included. */
-export function jsonFields({ value, text, keyCount }: Json): Fields {
-  const object = value as LogAttributes;
-  const fields = fieldsOf(object);
+export function jsonFields(json: Json): Fields {
+  const fields = fieldsOf(json.value as LogAttributes);
   // An object lists the keys that are integers first, wherever they stood.
-  if (keysAtMost(text) === keyCount && !/^\d/.test(fields.keys[0] ?? "")) return fields;
+  if (!mayRepeatKeys(json) && !/^\d/.test(fields.keys[0] ?? "")) return fields;
   const all = new Fields([], []);
-  for (const member of partsOf(text)) all.addAll(JSON.parse(`{${member}}`));
+  for (const member of partsOf(json.text)) all.addAll(JSON.parse(`{${member}}`));
   return all;
 }

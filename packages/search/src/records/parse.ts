@@ -7,13 +7,13 @@ import { dialectOf, LOGFMT } from "./dialects.ts";
 import { asText, isText } from "./draft.ts";
 import type { Fields } from "./fields.ts";
 import { fromJournal, JOURNAL_TIME } from "./journal.ts";
-import { type Json, jsonFields, MAX_DEPTH, parseJson, partsOf } from "./json.ts";
+import { type Json, jsonFields, MAX_DEPTH, mayRepeatKeys, parseJson, partsOf } from "./json.ts";
 import { fromJsonLine } from "./json-line.ts";
 import { LOGFMT_START, logfmtFields } from "./logfmt.ts";
 import { fromOtlp } from "./otlp.ts";
 import { recordIn } from "./record.ts";
 import { type StatedTime, timeOf } from "./time.ts";
-import { NOT_JSON, type Parsed, WRAPPED_TEXT_NOTE } from "./types.ts";
+import { NOT_JSON, type Parsed, UNKNOWN_PREFIX, WRAPPED_TEXT_NOTE } from "./types.ts";
 import { fieldsFormatOf, textFormatOf } from "./unread.ts";
 
 /** What is known of a line from whatever held it. */
@@ -83,7 +83,9 @@ function fromContainer(object: LogAttributes, wrapping: Wrapping): Parsed | unde
 
 function fromObject(json: Json, wrapping: Wrapping): Parsed {
   const object = json.value as LogAttributes;
-  const record = json.text.startsWith(OWN_START) ? fromJsonLine(object) : undefined;
+  // slog can be set up to write the same fields, but it puts its attributes beside them, whatever their keys.
+  const isOwn = json.text.startsWith(OWN_START) && (object.attributes !== undefined || !mayRepeatKeys(json));
+  const record = isOwn ? fromJsonLine(object) : undefined;
   if (record) return { entries: [{ record }] };
   const special = object.level === undefined ? fromContainer(object, wrapping) : undefined;
   if (special) return special;
@@ -118,11 +120,13 @@ function fromLogfmt(text: string, wrapping: Wrapping): Parsed | undefined {
   return parsed.fault ? { ...parsed, fault: parsed.fault.replace("JSON", "logfmt") } : parsed;
 }
 
-/** A writer that was killed in mid-line and started again leaves a whole record behind a torn one. */
+/** The record behind a prefix that is not known, or behind the torn one of a writer that was killed in mid-line. */
 function salvage(text: string, wrapping: Wrapping): Parsed | undefined {
   const start = Math.max(...RECORD_STARTS.map((opening) => text.lastIndexOf(opening)));
   const parsed = start > 0 ? fromJson(text.slice(start), wrapping) : undefined;
-  return parsed?.entries?.length ? { ...parsed, fault: "skipped the text before the record on this line" } : undefined;
+  if (!parsed?.entries?.length) return undefined;
+  const isTorn = text.indexOf("{") < start;
+  return { ...parsed, fault: isTorn ? "skipped the text before the record on this line" : UNKNOWN_PREFIX };
 }
 
 function notRecord(line: string, rest: string, wrapping: Wrapping): Parsed {

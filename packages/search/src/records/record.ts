@@ -1,7 +1,7 @@
 // Makes a record of a line's fields, by its dialect. A field that is not taken as the record's own is an attribute.
 import type { Level, LogAttributes, LogValue } from "@spanlog/core";
 import { INFO, isMap, parseLevel, standardLevel, valueText } from "@spanlog/core/internal";
-import type { Dialect, Ids } from "./dialect.ts";
+import type { Dialect, Ids, Keys } from "./dialect.ts";
 import { COMMON_IDS, GOOGLE_LINE, LOGFMT } from "./dialects.ts";
 import { asSpanId, asTags, asText, asTraceFlags, asTraceId, type Draft, isText } from "./draft.ts";
 import { type Fields, fieldsOf } from "./fields.ts";
@@ -12,7 +12,9 @@ import type { Parsed } from "./types.ts";
 
 const LOCAL_TIME_NOTE = "times without a zone are read as this machine's; set TZ if they were written in another";
 const NO_LEVEL_NOTE = "records without a level count as info";
+const DATE_OR_CLOCK = /\d:\d\d|\d[-/.]\w{1,9}[-/.]\d/;
 
+const keysIn = (line: Fields, keys: Dialect["time"]): Keys => (typeof keys === "function" ? keys(line) : keys);
 const asMap = (value: LogValue): LogAttributes | undefined => (isMap(value) ? value : undefined);
 const asLevel = (value: LogValue): string | number | undefined =>
   isText(value) || typeof value === "number" ? value : undefined;
@@ -107,8 +109,7 @@ function attributesOf(record: Draft, fields: Fields, dialect: Dialect): LogAttri
   }
   numberLine(fields);
   for (const key in dialect.renames) fields.rename(key, dialect.renames[key] as string);
-  // The schema's version says nothing of the record.
-  fields.take("ecs.version");
+  if (dialect.version) fields.take(dialect.version);
   moveError(fields, dialect.error);
   if (dialect.attributes && dialect.ids) spread(fields, dialect.attributes);
   return fields.rest();
@@ -117,14 +118,15 @@ function attributesOf(record: Draft, fields: Fields, dialect: Dialect): LogAttri
 /** Why the fields are no record, if they are none. A time that is merely absent is not a reason by itself. */
 function faultOf(
   fields: Fields,
-  dialect: Dialect,
+  timeKeys: Keys,
   has: { level: boolean; time: boolean; ownTime: boolean; message: boolean },
 ): string | undefined {
   if (!has.level && !(has.ownTime && has.message)) {
     return fields.has("level") ? 'its "level" is neither a name nor a number' : 'JSON without a "level"';
   }
-  const stated = has.time ? undefined : fields.get(dialect.time[0] as string);
-  if (stated !== undefined && !(typeof stated === "number" && has.message)) {
+  const stated = has.time ? undefined : fields.get(timeKeys[0] as string);
+  // Any other value, such as 42 or "12ms", is a user's attribute in a line that has no time.
+  if (stated !== undefined && (!has.message || (isText(stated) && DATE_OR_CLOCK.test(stated)))) {
     return `the time ${JSON.stringify(stated).slice(0, 60)} is neither ISO 8601 nor a number of seconds or less since 1970`;
   }
   return has.time || has.message ? undefined : 'JSON without a "time"';
@@ -135,12 +137,13 @@ export function recordIn(fields: Fields, dialect: Dialect, outerTime: StatedTime
   const notes: string[] = [];
   for (const key of dialect.nested ?? []) spread(fields, key);
   for (const key of dialect.dotted ?? []) spread(fields, key, `${key}.`);
-  const loggerKeys = typeof dialect.logger === "function" ? dialect.logger(fields) : dialect.logger;
-  const ownTime = fields.takeAs(dialect.time, timeOf);
+  const loggerKeys = keysIn(fields, dialect.logger);
+  const timeKeys = keysIn(fields, dialect.time);
+  const ownTime = fields.takeAs(timeKeys, timeOf);
   const time = !ownTime || (ownTime.isLocal && outerTime && !outerTime.isLocal) ? outerTime : ownTime;
   const level = takeLevel(fields, dialect, notes);
   const message = takeMessage(fields, dialect);
-  const fault = faultOf(fields, dialect, {
+  const fault = faultOf(fields, timeKeys, {
     level: !!level,
     time: !!time,
     ownTime: !!ownTime,

@@ -1,6 +1,7 @@
 import type { LogAttributes, LogRecord } from "@spanlog/core";
 
 export const NOT_JSON = "skipped: not a JSON object";
+export const UNKNOWN_PREFIX = "skipped the text before a record, here and wherever it follows";
 export const WRAPPED_TEXT_NOTE =
   "skipped text that is not a record, here and wherever it follows; spanlog pretty shows it";
 
