@@ -30,6 +30,11 @@ test.each([cri, docker])("pretty joins a runtime's pieces, and shows its other t
   });
 });
 
+test("pretty leaves an object that console.log spread over lines as it is", async () => {
+  const input = "{\n  port: 3000,\n  db: {\n\thost: 'a'\n  }\n}\n";
+  expect(await spanlog(["pretty"], { input })).toMatchObject({ stdout: input, stderr: "" });
+});
+
 test("a folder of more small logs than there are descriptors is merged", async () => {
   const cwd = folderWith(Object.fromEntries(range(0, 1000).map((n) => [`worker-${n}.log`, line(n)])))();
   expect(await shell("ulimit -n 100; spanlog search . --count", { cwd })).toMatchObject({

@@ -30,8 +30,8 @@ export function addPrettyCommand(program: Command): void {
   addStyleOptions(addReadOptions(command), "time").addHelpText("after", EXAMPLES).action(pretty);
 }
 
-/** A foreign line keeps its text and tabs, loses its colours, and has any other control code spelt out. */
-const harmless = (text: string): string => text.replace(COLOR_CODES, "").split("\t").map(escapeControls).join("\t");
+/** Foreign text keeps its lines and tabs, loses its colours, and has any other control code spelt out. */
+const harmless = (text: string): string => text.replace(COLOR_CODES, "").replace(/[^\t\n]+/g, escapeControls);
 
 async function pretty(files: string[], flags: ReadFlags & StyleFlags): Promise<void> {
   keepHeapSmall();
