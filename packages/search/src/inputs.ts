@@ -26,7 +26,7 @@ export function inputsOf(
   const paths = sources.filter((source) => typeof source === "string");
   const finder = new LogFinder(paths, options.rotated ?? true, reading);
   const inputOf = (set: FileSet): Input => ({
-    name: nameOf(set.path),
+    name: nameOf(set.link ?? set.path),
     set,
     parts: reading.follow ? followedParts(set) : partsOf(set, reading),
   });

@@ -53,6 +53,25 @@ describe("names that only look rotated", () => {
   });
 });
 
+describe("numbered files that are not taken for a named log's", () => {
+  // winston has deleted the first six, and begun again at app.log after a restart.
+  const files = { "app7.log": line(1), "app8.log": line(2), "app.log": line(3) };
+
+  it("are named in a note", async () => {
+    expect(await search(folderWith(files)("app.log"))).toMatchObject({
+      numbers: [3],
+      problems: ["app.log: not read, as they may be another writer's: app7.log, app8.log; name them to read them"],
+    });
+  });
+
+  it("unless they are read anyway", async () => {
+    const path = folderWith(files);
+    for (const sources of [[path(), path("app.log")], Object.keys(files).map((name) => path(name))]) {
+      expect(await search(sources)).toMatchObject({ numbers: [1, 2, 3], problems: [] });
+    }
+  });
+});
+
 describe("what a folder holds that is not read", () => {
   it("is named in one note, apart from what is named itself", async () => {
     const path = folderWith({ [CONTAINER]: line(1), hostname: "web", "config.v2.json": "{}", "x.csv": line(2) });
@@ -90,6 +109,17 @@ it("a link to the newest file is not read twice", async () => {
   const path = filled(["app-2026-02-28.log", "app-2026-03-01.log"]);
   symlinkSync("app-2026-03-01.log", path("app.log"));
   for (const source of [path(), path("app.log")]) expect((await search(source)).numbers).toEqual(range(0, 4));
+});
+
+it("a link into another folder, as in /var/log/containers, brings the rotated files that are there", async () => {
+  const pod = filled(["0.log.20260301-101530.gz", "0.log.20260301-101531", "0.log"]);
+  const path = folderWith();
+  symlinkSync(pod("0.log"), path("web.log"));
+  for (const sources of [path(), path("web.log"), [path(), pod()]]) {
+    const { numbers, found, problems } = await search(sources);
+    expect([numbers, found[0].source, problems]).toEqual([range(0, 6), "web", []]);
+  }
+  expect((await search(path("web.log"), { rotated: false })).numbers).toEqual([4, 5]);
 });
 
 describe("following goes on", () => {

@@ -2,10 +2,11 @@
 import { statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { monotonicNow } from "@spanlog/core/internal";
+import { GZIP } from "@spanlog/node/internal";
 import type { Reading } from "../types.ts";
 import { Folder } from "./folder.ts";
 import { isLogName, rotationOf, unpackedName, withoutGzip } from "./names.ts";
-import { type FileSet, familyOf, filesOf, inOrder } from "./sets.ts";
+import { type Family, type FileSet, familyOf, filesOf, inOrder } from "./sets.ts";
 
 const MAX_NAMED = 100;
 const LOOK_AGAIN_MS = 1000;
@@ -98,11 +99,23 @@ export class LogFinder {
     return folder;
   }
 
+  /** A link, as in Kubernetes' `/var/log/containers`, has its rotated files beside the file that it leads to. */
+  private familyAt(folder: Folder, path: string): Family {
+    const { follow } = this.reading;
+    const target = folder.listing.targets.get(basename(path));
+    if (target !== undefined && folder.listing.membersOf(basename(path)).length === 0) {
+      const home = this.folderAt(dirname(target));
+      if (home.listing.membersOf(basename(target)).length > 0)
+        return { sets: familyOf(home, target, follow).sets.map((set) => ({ ...set, link: path })), namesakes: [] };
+    }
+    return familyOf(folder, path, follow);
+  }
+
   private logsIn(path: string): FileSet[] {
     const folder = this.folderAt(path);
     const logs = [...folder.listing.files].filter((name) => isLogName(name) && unpackedName(name) === undefined);
     const setsOf = (name: string): FileSet[] => {
-      const { sets, namesakes } = familyOf(folder, join(folder.path, name), this.reading.follow);
+      const { sets, namesakes } = this.familyAt(folder, join(folder.path, name));
       return [...sets, ...namesakes.flatMap(setsOf)];
     };
     return [...new Set(logs.map((name) => rootOf(withoutGzip(name))))].sort().flatMap(setsOf);
@@ -116,7 +129,8 @@ export class LogFinder {
 
   private logsOf(path: string): FileSet[] {
     const folder = this.folderAt(dirname(path));
-    const { sets, namesakes } = familyOf(folder, path, this.reading.follow);
+    const { sets, namesakes } = this.familyAt(folder, path);
+    if (sets.length > 0) this.tellOfNamesakes(path, namesakes);
     for (const name of folder.listing.packedOf(basename(path))) this.tellOfPacked(join(folder.path, name));
     // pino-roll writes `app.1.log` when it is told to write `app.log`.
     return sets.length > 0 ? sets : namesakes.flatMap((name) => this.logsOf(join(folder.path, name)));
@@ -136,6 +150,16 @@ export class LogFinder {
       sets.set(path, set);
     }
     return [...sets.values()].flatMap(inOrder);
+  }
+
+  private tellOfNamesakes(path: string, names: readonly string[]): void {
+    const folder = dirname(path);
+    const isGiven = (name: string): boolean =>
+      [name, name + GZIP].some((file) => this.given.has(resolve(folder, file)));
+    const unread = this.given.has(resolve(folder)) ? [] : names.filter((name) => !isGiven(name));
+    if (unread.length === 0 || this.told.size === this.told.add(resolve(path)).size) return;
+    const note = `not read, as they may be another writer's: ${listed(unread)}; name them to read them`;
+    this.reading.complain(path, undefined, note, "note");
   }
 
   private tellOfPacked(path: string): void {

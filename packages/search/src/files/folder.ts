@@ -34,6 +34,8 @@ export class Listing {
   /** Links such as `current.log`, which would give a neighbour's records a second time. */
   readonly aliases = new Set<string>();
   readonly files = new Set<string>();
+  /** Where the other links among `files` lead. */
+  readonly targets = new Map<string, string>();
   private readonly members = new Map<string, Member[]>();
   private readonly indexed = new Set<string>();
   private readonly packed = new Map<string, string[]>();
@@ -71,6 +73,7 @@ export class Listing {
       const isAlias = dirname(target) === realpathSync(folder) && isLogName(basename(target));
       if (!statSync(target).isFile()) return false;
       if (isAlias) this.aliases.add(name);
+      else this.targets.set(name, target);
       return !isAlias;
     } catch {
       return false;

@@ -10,6 +10,8 @@ export interface FileSet {
   /** Where its writer writes. No file need be there. */
   readonly path: string;
   readonly folder: Folder;
+  /** The link by which it was found, and after which it is named. */
+  readonly link?: string;
   /** The files that were asked for, oldest first; undefined for whichever there are when it is read. */
   readonly files?: string[];
   /** The numbered files beside it, such as `web1.log`, are other writers' logs. */
