@@ -52,6 +52,11 @@ describe("redact.hash", () => {
     });
   });
 
+  it("gives a private key no pseudonym", () => {
+    const user = `-----BEGIN PRIVATE KEY-----\n${"A".repeat(64)}\n-----END PRIVATE KEY-----`;
+    expect(hashing({ keys: ["user"] }).logged({ user })).toEqual({ user: HIDDEN });
+  });
+
   it("hashes a whole value or none of it", () => {
     const { logged } = hashing({ keys: ["email"] }, {}, { limits: { recordBytes: 60, stringBytes: 100 } });
     expect(logged({ email: "a".repeat(100) }).email).toBe(pseudonym("a".repeat(100)));

@@ -27,6 +27,7 @@ const QUERY_VALUES = [
   [{ validatorKey: "not_unique", origin: "DB" }, "value"],
   [{ errmsg: "duplicate" }, "op"],
   [{ code: 11000 }, "keyValue"],
+  [{ code: 11000 }, "insertedDocs"],
 ];
 
 describe("an error's properties", () => {
@@ -36,8 +37,9 @@ describe("an error's properties", () => {
     [{ name: "hello" }, "args"],
     [{ cert: "c" }, "key"],
     [{ host: "h" }, "auth"],
-    [{ kty: "EC" }, "d"],
-    [{ path: "password" }, "value"],
+    ...["migrate", "acl", "config"].map((name) => [{ name }, "args"]),
+    ...["d", "dp", "dq", "p", "q", "qi", "k"].map((part) => [{ kty: "RSA" }, part]),
+    ...["value", "stringValue", "originalValue"].map((key) => [{ path: "password" }, key]),
     [{ path: ["user", "password"] }, "input"],
   ])("beside %j, lose %s", (beside, key) => {
     expect(carried({ part: { ...beside, [key]: "s" } })).toEqual({ part: { ...beside, [key]: HIDDEN } });
@@ -66,6 +68,20 @@ describe("an error's properties", () => {
     expect(carried({ config: { params: { key: "s", page: 2 }, searchParams: new URLSearchParams("sig=s") } })).toEqual({
       config: { params: { key: HIDDEN, page: 2 }, searchParams: { sig: HIDDEN } },
     });
+  });
+
+  it.each(["query", "qs"])("lose a `key` parameter under %s", (name) => {
+    expect(carried({ [name]: { key: "s" } })).toEqual({ [name]: { key: HIDDEN } });
+  });
+
+  it("lose a value if what stands beside it cannot be read", () => {
+    const part = Object.defineProperty({ params: ["s"] }, "sql", { get: () => null.sql });
+    expect(carried({ part })).toEqual({ part: { params: HIDDEN } });
+  });
+
+  it("keep the answer that got has", () => {
+    const response = { statusCode: 402, body: "expired", requestUrl: "/", request: { partner: "s" } };
+    expect(carried({ response })).toEqual({ response: { statusCode: 402, body: "expired" } });
   });
 
   it("lose a body of bytes that holds a credential, and keep any other", () => {
@@ -153,6 +169,8 @@ describe("a hidden value that an error's text repeats", () => {
     [{ a: { card: "4000-17" }, toJSON: () => ({ a: { card: "****" } }) }, "4000-17 is bad", "[redacted] is bad"],
     [{ issues: [{ path: ["password"], input: { a: ["b"] } }] }, 'got "b", not "1"', 'got [redacted], not "1"'],
     [{ wide: { ...Array(3000).fill(0) }, errors: [refused("hunter2")] }, "hunter2 is weak", "[redacted] is weak"],
+    [{ card: "4000-17", toJSON: () => ({ card: "[REDACTED]" }) }, "4000-17 is bad", "[redacted] is bad"],
+    [{ credentials: { kind: "service" } }, "the service is down", "the service is down"],
     [{ apiKey: "was" }, "it was refused", "it was refused"],
   ])("is masked: %#", (properties, message, masked) => {
     const { log, records } = setUp();

@@ -95,6 +95,14 @@ describe("a rule that can have no effect", () => {
   });
 });
 
+it.each(["signingKey", "cvv", "cardCvc", "passwordhash", "secretvalue"])("hides %s", (key) => {
+  expect(logged({}, { [key]: "text" })).toEqual({ [key]: HIDDEN });
+});
+
+it("hides all that the main error carries if its key is listed", () => {
+  expect(logged({ keys: ["error"] }, Object.assign(new Error("a"), { card: "4000" })).error).toBe(HIDDEN);
+});
+
 describe("useful data", () => {
   it("stays under a credential's name if it cannot be one", () => {
     const kept = { hasPassword: true, password: null, timeToFirstToken: 120, costPerToken: 0.1 };

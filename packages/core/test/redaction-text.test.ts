@@ -30,6 +30,9 @@ describe("in any string", () => {
       "host=db password=«it's» dbname=shop",
       "GET 'https://x.test/?password=«it's»' failed",
       "mongodb://db/?authMechanismProperties=«AWS_SESSION_TOKEN:abc»&w=1",
+      "redis://:«pw»@db",
+      "https://x.test/?auth=«abc»#key=«def»",
+      "Host=a.test;Key=«abc»",
       "cache:6379,password=«abc»,ssl=True",
       "client_secret=«abc»&scope=read",
       "key=«abc»&page=2",
@@ -109,6 +112,9 @@ describe("in an error's text", () => {
       "JSON data, line 1: «abc»",
       "unnamed portal parameter $1 = «'abc'»",
       "The duplicate key value is («ann»).",
+      "sent Bearer «abc.def»",
+      "Cookie: «theme; SID»",
+      "Authorization: «Token ABC»",
       "Key (email)=(«ann@a.test») already exists.",
       'Key (lower(a), b)=(«1, 2») is not present in table "users".',
       "Failing row contains («1, a\nb»).",
@@ -134,6 +140,7 @@ describe("in an error's text", () => {
     "Basic OAuth2 flow failed",
     "Cannot insert into table 'users' because 'email' is null",
     'value "red" is not a size',
+    "Failed to refresh token: 401 Unauthorized",
     "Bearer token is missing",
     'Bearer realm="shop"',
     'relation "secret": permission denied',
@@ -142,6 +149,14 @@ describe("in an error's text", () => {
     "update failed for user 'ann'",
   ])("leaves %j", (text) => {
     expect(inError(text)).toBe(text);
+  });
+
+  it.each([
+    [KEY.slice(0, 70), "[redacted]"],
+    ['{"secret":{"a":1', '{"secret":[redacted]'],
+  ])("keeps the frames after a secret that has no end, in a stack that is only text: %#", (text, masked) => {
+    const frames = "\n    at a (b.js:1:2)";
+    expect(setUp().logged({ error: text + frames }).error).toBe(masked + frames);
   });
 
   it("leaves a header that except frees", () => {
