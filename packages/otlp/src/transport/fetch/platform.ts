@@ -1,5 +1,6 @@
 import { invalid } from "@spanlog/core/internal";
 import type { Platform } from "../../platform.ts";
+import { FetchPoster } from "./poster.ts";
 
 const NOT_HERE = "left out on this runtime, which sends with fetch";
 

@@ -1,5 +1,5 @@
 import { after, ByteWriter, reasonOf } from "@spanlog/core/internal";
-import { type Connection, followRedirects, MAX_REPLY_BYTES, type Reply } from "../poster.ts";
+import { type Connection, followRedirects, MAX_REPLY_BYTES, type Poster, type Reply } from "../poster.ts";
 
 /** A browser lets requests outlive their page only while their bodies total under 64 KiB. */
 const KEEPALIVE_BYTES = 60 * 1024;
