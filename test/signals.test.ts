@@ -1,6 +1,7 @@
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { describe, expect, it } from "vitest";
-import { runScript, startProcess, startScript, tempDir } from "./support/child.ts";
+import { ROOT, runScript, startProcess, startScript, tempDir } from "./support/child.ts";
 import { numbers, range, service } from "./support/numbered.ts";
 import { startReceiver } from "./support/receiver.ts";
 
@@ -44,6 +45,10 @@ describe("the process ends as it would without spanlog", () => {
       "a handler raises another",
       `process.on("SIGTERM", () => { clearInterval(timer); process.kill(process.pid, "SIGINT"); });`,
     ],
+    [
+      "an exit listener raises it again",
+      `process.once("SIGTERM", () => process.exit(0)); process.on("exit", () => { ${RAISE} });`,
+    ],
     ["a handler sets the exit code", `process.on("SIGTERM", () => { process.exitCode = 7; clearInterval(timer); });`],
     [
       "a handler was removed",
@@ -84,6 +89,41 @@ describe("the process ends as it would without spanlog", () => {
     child.kill("SIGTERM");
     expect((await exited).signal).toBe("SIGINT");
   });
+});
+
+describe("the same signal again", () => {
+  const start = (receiver) => {
+    const options = { url: receiver.url, timeoutMs: 3_600_000 };
+    const source = service(options, `burst(3); ${READY}`, { hooks: { timeoutMs: 3_600_000 }, stdout: false });
+    return startScript(source, { env: { OTEL_BLRP_SCHEDULE_DELAY: 60_000 } });
+  };
+
+  it("is an echo when it comes at once, as nodemon's does", async () => {
+    const receiver = await startReceiver({
+      script: ({ index }) => index === 0 && child.kill("SIGUSR2") && { status: 503 },
+    });
+    const { child, printed, exited } = start(receiver);
+    await printed("ready");
+    child.kill("SIGUSR2");
+    expect((await exited).signal).toBe("SIGUSR2");
+    expect(numbers(receiver.logs)).toEqual(range(3));
+  });
+
+  it("ends the process when it comes later", async () => {
+    const { child, printed, exited } = start(await startReceiver({ script: () => "hang" }));
+    await printed("ready");
+    const timer = setInterval(() => child.kill("SIGINT"), 100);
+    expect((await exited.finally(() => clearInterval(timer))).signal).toBe("SIGINT");
+  });
+});
+
+it.each(["0", "-process.pid"])("dies of a signal that it sends its own group as its last act (%s)", async (group) => {
+  const receiver = await startReceiver();
+  const source = service({ url: receiver.url }, `burst(3); setImmediate(() => process.kill(${group}));`, PATIENT);
+  // Detached, the child leads a group of its own.
+  const child = spawn(process.execPath, ["--input-type=module", "--eval", source], { cwd: ROOT, detached: true });
+  expect(await once(child, "exit")).toEqual([null, "SIGTERM"]);
+  expect(numbers(receiver.logs)).toEqual(range(3));
 });
 
 it("counts and prints what an exporter has not taken when SIGTERM ends the process", async () => {

@@ -40,6 +40,16 @@ describe.each([
   });
 });
 
+it("dies of SIGTERM when its warnings go to the stuck pipe too, and a child has shared that", async () => {
+  const { writer } = slowPipe(0);
+  const body = `begin(); console.error("starting"); execFileSync("true", { stdio: "inherit" });
+    burst(2000, 1); const { openSync, writeSync, constants } = await import("node:fs");
+    const pipe = openSync("/dev/stdout", constants.O_WRONLY | constants.O_NONBLOCK);
+    try { for (;;) writeSync(pipe, "\\n"); } catch {}
+    process.kill(process.pid, "SIGTERM");`;
+  expect((await runScript(script(body), { stdio: ["ignore", writer, writer] })).signal).toBe("SIGTERM");
+});
+
 it("keeps the exit deadline for a reader that is slow but alive, and OTLP does not wait for it", async () => {
   // At 20 KB a second, the backlog would outlast the test.
   const [pipe, receiver] = [slowPipe(200), await startReceiver()];

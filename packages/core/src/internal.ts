@@ -92,7 +92,15 @@ export {
 export { entryOf } from "./record/revise.ts";
 export type { Boundary } from "./record/source.ts";
 export { idsOf, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
-export { announce, isWritingToConsole, reasonOf, report, reportOnce, setErrorHandler } from "./report.ts";
+export {
+  announce,
+  isWritingToConsole,
+  reasonOf,
+  report,
+  reportOnce,
+  setErrorHandler,
+  setWarningGuard,
+} from "./report.ts";
 export { AttributeSnapshot } from "./values/attributes.ts";
 export { errorType } from "./values/errors.ts";
 export { walkDotted } from "./values/flatten.ts";

@@ -13,7 +13,13 @@ export const reporting = /* @__PURE__ */ slot("reporting", () => ({
   onError: undefined as ErrorHandler | undefined,
   reportedAt: new Map<string, number>(),
   writingToConsole: false,
+  aroundWarning: (write: () => void): void => write(),
 }));
+
+/** Has each warning's write to standard error run by `around`. */
+export function setWarningGuard(around: (write: () => void) => void): void {
+  reporting.aroundWarning = around;
+}
 
 /** Sends later reports to `handler`, or to standard error. Returns the one before. */
 export function setErrorHandler(handler: ErrorHandler | undefined): ErrorHandler | undefined {
@@ -57,7 +63,7 @@ export function announce(message: string, cause?: unknown): void {
   reporting.onError = undefined;
   try {
     const text = `spanlog: ${shown(message)}`;
-    if (!onError) writeToConsole("error", text);
+    if (!onError) reporting.aroundWarning(() => writeToConsole("error", text));
     else {
       const result = onError(new Error(text, cause === undefined ? {} : { cause }));
       onRejection(result, (failure) =>

@@ -11,6 +11,7 @@ import {
   slot,
   watchForIdle,
 } from "@spanlog/core/internal";
+import { keepWarningsFromBlocking } from "../stdout/pipe.ts";
 import { SignalWatch } from "./signals.ts";
 
 /** The options of `installExitHooks`. */
@@ -27,17 +28,45 @@ function logCrash(error: unknown, origin: string): void {
 /** How long a signal that should have ended the process is given to do so. */
 const SURVIVAL_MS = 100;
 
-const hooks = /* @__PURE__ */ slot("exit hooks", () => ({ users: 0, watch: new SignalWatch(onFatalSignal), logCrash }));
+/** nodemon, and wrappers that forward what their whole group gets, send one signal several times within this long. */
+const ECHO_MS = 1000;
+
+const hooks = /* @__PURE__ */ slot("exit hooks", () => ({
+  users: 0,
+  watch: new SignalWatch(onFatalSignal),
+  isExiting: false,
+  logCrash,
+  noteExit,
+}));
+
+function noteExit(): void {
+  hooks.isExiting = true;
+}
+
+/** Ignores the signal for a moment. Returns what ends that early. */
+function ignoreEchoes(signal: NodeJS.Signals): () => void {
+  const ignore = (): void => {};
+  const stop = (): void => void process.off(signal, ignore);
+  process.on(signal, ignore);
+  after(ECHO_MS, stop);
+  return stop;
+}
 
 /** Delivers, and then lets the signal end the process. */
 async function dieBy(signal: NodeJS.Signals): Promise<void> {
   const deadline = monotonicNow() + exitTimeoutMs();
+  const stopIgnoring = ignoreEchoes(signal);
   const die = (): void => {
     process.off("exit", die);
-    drainAndEnd(deadline, () => process.kill(process.pid, signal));
+    drainAndEnd(deadline, () => {
+      stopIgnoring();
+      process.kill(process.pid, signal);
+    });
   };
-  // From here a second signal ends the process at once.
+  // From here any other signal ends the process at once.
   hooks.watch.stop();
+  // An `exit` listener has raised it, and no later turn will come.
+  if (hooks.isExiting) return die();
   // The application runs on during the flush, and must not turn a death by signal into an ordinary exit.
   process.prependListener("exit", die);
   await flushBeforeSignal();
@@ -72,7 +101,8 @@ export function installExitHooks(options: ExitHookOptions = {}): () => void {
   if (hooks.users++ === 0) {
     watchForIdle(hooks, true);
     hooks.watch.start();
-    process.on("uncaughtExceptionMonitor", hooks.logCrash);
+    process.on("uncaughtExceptionMonitor", hooks.logCrash).prependListener("exit", hooks.noteExit);
+    keepWarningsFromBlocking();
   }
   let isInstalled = true;
   return () => {
@@ -81,6 +111,6 @@ export function installExitHooks(options: ExitHookOptions = {}): () => void {
     if (--hooks.users > 0) return;
     watchForIdle(hooks, false);
     hooks.watch.stop();
-    process.off("uncaughtExceptionMonitor", hooks.logCrash);
+    process.off("uncaughtExceptionMonitor", hooks.logCrash).off("exit", hooks.noteExit);
   };
 }

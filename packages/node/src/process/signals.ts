@@ -1,6 +1,8 @@
 // The one place that listens for signals. Libraries count a signal's listeners to decide whether ending the process is
 // up to them, so they must never see this one beside their own.
 
+import { after } from "@spanlog/core/internal";
+
 /** Those with which an orchestrator, a terminal or a tool such as nodemon ends a process. */
 const COMMON: NodeJS.Signals[] = ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT", "SIGUSR2"];
 /**
@@ -8,6 +10,9 @@ const COMMON: NodeJS.Signals[] = ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT", "SIG
  * and SIGPROF and SIGUSR1, which are the profiler's and the debugger's. Other runtimes use some for themselves.
  */
 const RARE: NodeJS.Signals[] = ["SIGABRT", "SIGALRM", "SIGVTALRM", "SIGXCPU", "SIGIO", "SIGPWR", "SIGSTKFLT"];
+
+/** How long the event loop is kept going for a signal that the process has sent to its own group. */
+const GROUP_SIGNAL_MS = 50;
 
 function fatalSignals(): NodeJS.Signals[] {
   if (process.platform === "win32") return ["SIGTERM", "SIGINT"];
@@ -96,8 +101,9 @@ export class SignalWatch {
     const wrapper: typeof kill = (pid, given = "SIGTERM") => {
       const { signals: numbers } = process.getBuiltinModule("node:os").constants;
       const signal = this.signals.find((name) => name === given || numbers[name] === given);
-      if (!this.isOn || Number(pid) !== process.pid || !signal || this.isHandled(signal))
-        return kill.call(process, pid, given);
+      if (!this.isOn || !signal || this.isHandled(signal)) return kill.call(process, pid, given);
+      if (Number(pid) === 0 || Number(pid) === -process.pid) after(GROUP_SIGNAL_MS, () => {}, true);
+      if (Number(pid) !== process.pid) return kill.call(process, pid, given);
       if (this.handedOver.delete(signal)) this.onFatal(signal);
       else this.listener(signal);
       return true;

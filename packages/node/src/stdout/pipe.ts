@@ -1,6 +1,6 @@
 // Standard output and error as the system has them: often one pipe, which other writers and processes share.
 import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
-import { monotonicNow, orNothing, streamHandle } from "@spanlog/core/internal";
+import { monotonicNow, orNothing, setWarningGuard, streamHandle } from "@spanlog/core/internal";
 
 export type StandardFd = 1 | 2;
 
@@ -26,10 +26,11 @@ export class NonBlockingPipe {
   private lookedAt = -Infinity;
   private isBlocking = false;
 
-  constructor(fd: StandardFd) {
+  /** `isForStream` says that the writes go through Node's stream, and so to the standard descriptor. */
+  constructor(fd: StandardFd, isForStream = false) {
     this.standardFd = fd;
     const open = (): number => openSync(`/proc/self/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK);
-    this.fd = (process.platform === "linux" ? orNothing(open) : undefined) ?? fd;
+    this.fd = (process.platform === "linux" && !isForStream ? orNothing(open) : undefined) ?? fd;
   }
 
   /** Runs `write`. A shared mode is changed only meanwhile, since the child may rely on it. */
@@ -57,4 +58,9 @@ export class NonBlockingPipe {
     this.lookedAt = monotonicNow();
     return this.isBlocking;
   }
+}
+
+/** Standard error is often the very pipe that a warning says is stuck, and a child may have made it block. */
+export function keepWarningsFromBlocking(): void {
+  setWarningGuard((write) => (pipeIdOf(2) ? new NonBlockingPipe(2, true).during(write) : write()));
 }

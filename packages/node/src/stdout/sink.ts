@@ -18,7 +18,7 @@ import {
 } from "@spanlog/core/internal";
 import { linePlan } from "../line-plan.ts";
 import { DescriptorTransport, READER_IS_BEHIND } from "./descriptor.ts";
-import { type StandardFd, streamOf } from "./pipe.ts";
+import { keepWarningsFromBlocking, type StandardFd, streamOf } from "./pipe.ts";
 
 /** The options of `stdoutSink`. */
 export interface StdoutSinkOptions extends SinkOptions {
@@ -77,6 +77,7 @@ export function stdoutSink(options: StdoutSinkOptions = {}): Sink {
   checkType("sync", options.sync, "boolean");
   const { stderr = false } = options;
   const stderrFrom = typeof stderr === "boolean" ? (stderr ? WARN.severity : OFF) : requireThreshold("stderr", stderr);
+  keepWarningsFromBlocking();
   return queuedSink("stdout", options, (engine) => {
     const out = engine(planFor(1, options));
     return stderrFrom === OFF ? out : bothOf(out, engine(planFor(2, options)), stderrFrom);
