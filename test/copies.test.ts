@@ -35,6 +35,15 @@ describe("a library's own spanlog", () => {
     ]);
   });
 
+  it("hands over nothing that its own filters and switches hide", async () => {
+    const result = await runScript(`${APP} const library = ${await anotherRelease()};
+      app.configure({ sinks: [memory] });
+      library.addFilter("private", (record) => record.message !== "filtered"); library.setEnabled("noisy", false);
+      library.getLogger().info("filtered"); library.getLogger("noisy").error("off"); library.getLogger().info("shown");
+      library.disableLogging(); library.getLogger().error("disabled"); print();`);
+    expect(JSON.parse(result.stdout)).toEqual([["shown", {}]]);
+  });
+
   it("keeps a configuration of its own, with one warning", async () => {
     const { stdout, stderr } = await runScript(`${APP} const library = ${await anotherRelease()};
       app.configure({ sinks: [memory] });

@@ -103,10 +103,12 @@ export class Route {
   }
 
   private follow(host: Host): void {
-    this.floor = host.floor(this.name);
+    // What this copy has been told to hide stays hidden.
+    const own = inherit(currentSettings(), this.name).stages.filter((stage) => !stage.reach);
+    this.floor = isSwitchedOn(this.name) ? host.floor(this.name) : OFF;
     this.sinks = [];
     this.threshold = this.sourceFloor = this.sourceAttributesFloor = OFF;
-    this.send = (entry) => host.log(recordOf(entry), entry.context);
+    this.send = chain(own, (entry) => entry.status === "sampled-out" || host.log(recordOf(entry), entry.context));
   }
 
   private refresh(): void {
