@@ -36,6 +36,23 @@ describe.each(["EMFILE", "EIO", "ENOMEM"])("a spell of %s", (code) => {
   });
 });
 
+it("delivers the rest while one file of the spool cannot be read, and that file afterwards", async () => {
+  const spool = { directory: tempDir() };
+  await runScript(service({ url: `http://127.0.0.1:${await closedPort()}`, spool }, "burst(100)", QUIET));
+  const receiver = await startReceiver();
+  const body = `const fs = (await import("node:fs")).default; const { readFileSync } = fs;
+    fs.readFileSync = () => { throw Object.assign(new Error("bad sector"), { code: "EIO" }); };
+    (await import("node:module")).syncBuiltinESMExports();
+    for (let n = 100; n < 105; n++) log.info("record", { n });
+    await flush(); ${ACCOUNT}
+    fs.readFileSync = readFileSync; (await import("node:module")).syncBuiltinESMExports();
+    await flush({ timeoutMs: 30_000 }); ${ACCOUNT}`;
+  const [during, after] = jsonLines((await runScript(service({ url: receiver.url, spool }, body, QUIET))).stdout);
+  expect(during).toEqual({ ...allOf("otlp", 105), delivered: 5, queued: 100 });
+  expect(after).toEqual(allOf("otlp", 105));
+  expect(numbers(receiver.logs)).toEqual(range(105));
+});
+
 it("waits for a name server for as long as timeoutMs says, whatever the exit deadline is", async () => {
   const receiver = await startReceiver();
   const body = `import dns from "node:dns";

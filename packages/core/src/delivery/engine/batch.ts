@@ -43,9 +43,9 @@ export function newBatch<Body>(order: number, count: number, errors: readonly nu
   };
 }
 
-/** After this many failures of its own, a single record is not expected to get through soon. */
+/** After this many failures of its own, a single record or an unreadable file is not expected to get through soon. */
 const STUCK_FAILURES = 4;
 
 /** A stuck record is still retried, but nothing waits for it, and it is the first to make room. */
 export const isStuck = (batch: Batch<unknown>): boolean =>
-  batch.isSuspect && batch.count === 1 && batch.failures >= STUCK_FAILURES;
+  batch.isSuspect && (batch.count === 1 || batch.body === undefined) && batch.failures >= STUCK_FAILURES;

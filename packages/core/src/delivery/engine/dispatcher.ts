@@ -73,7 +73,7 @@ export class Dispatcher<Body> {
     if (backoff.pauseMs > 0 || this.inFlight.size >= (backoff.setback ? 1 : (this.plan.maxInFlight ?? 1))) return;
     for (let batch = this.pick(takesOpen); batch; batch = this.pick(takesOpen)) {
       if (batch.body === undefined) {
-        if (!queue.load(batch)) return void backoff.failed(UNREADABLE_SPOOL, false);
+        if (!this.load(batch)) return;
       } else if (batch.count > 1 && this.plan.encoder.sizeOf(batch.body) >= queue.size.refused) queue.split(batch);
       else {
         batch.sentAt = monotonicNow();
@@ -110,6 +110,17 @@ export class Dispatcher<Body> {
     const outcome = transport.write(batch.body as Body, batch.from, isPressing);
     this.settle(batch, outcome, isPressing);
     return outcome.kind !== "retry";
+  }
+
+  /** A file that cannot be read is a suspect until it can, so that it holds up no other batch. */
+  private load(batch: Batch<Body>): boolean {
+    const isLoaded = this.queue.load(batch);
+    if (isLoaded && batch.isSuspect) this.suspects.succeeded();
+    if (!isLoaded) this.suspects.failed(UNREADABLE_SPOOL, false);
+    batch.isSuspect = !isLoaded;
+    batch.failures = isLoaded ? 0 : batch.failures + 1;
+    this.hasHadSuspects ||= batch.isSuspect;
+    return isLoaded;
   }
 
   private pick(takesOpen: boolean): Batch<Body> | undefined {
