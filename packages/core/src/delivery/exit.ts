@@ -32,6 +32,8 @@ export const exiting = /* @__PURE__ */ slot("exit", () => ({
   /** Those that could not deliver everything, and are not waited for again. */
   failed: new WeakSet<Drainable>(),
   lateTotals: 0,
+  /** The sinks are at their last delivery, so only they can be logging. */
+  isDraining: false,
   /** Passes on what waits outside the sinks, and gives the sinks that are configured. */
   prepare: (): Drainable[] => [],
   /** Flushes the sinks that need an event loop, when it has run dry. */
@@ -76,7 +78,7 @@ function attempt<T>({ counters }: Drainable, step: () => T): T | undefined {
 }
 
 /** Steps all the sinks in turn until the deadline, and passes each to `finish` as soon as it is through. */
-function drain(sinks: readonly Drainable[], deadline: number, finish: (sink: Drainable) => void): void {
+function takeTurns(sinks: readonly Drainable[], deadline: number, finish: (sink: Drainable) => void): void {
   const began = monotonicNow();
   const startOf = ({ writer: { exitTurn } }: Drainable): number =>
     began + (exitTurn ? LATEST_START[exitTurn] * Math.max(0, deadline - began) : 0);
@@ -100,6 +102,23 @@ function drain(sinks: readonly Drainable[], deadline: number, finish: (sink: Dra
       }
       if (sink.counters.delivered > delivered) sleepMs = 0;
     }
+  }
+}
+
+/** The last delivery, and one more for what was logged to a sink after its own, as by another's `sendSync`. */
+function drain(sinks: readonly Drainable[], deadline: number, finish: (sink: Drainable) => void): void {
+  const { isDraining } = exiting;
+  const accepted = new Map<Drainable, number>();
+  exiting.isDraining = true;
+  try {
+    takeTurns(sinks, deadline, (sink) => {
+      accepted.set(sink, sink.counters.accepted);
+      finish(sink);
+    });
+    const hasNews = (sink: Drainable): boolean => sink.counters.accepted !== accepted.get(sink);
+    takeTurns(sinks.filter(hasNews), deadline, finish);
+  } finally {
+    exiting.isDraining = isDraining;
   }
 }
 

@@ -50,6 +50,8 @@ const recordsOf = (body: Entries): LogRecord[] => body.map(({ entry }) => record
 function transportOf(options: BatchingSinkOptions): RemoteTransport<Entries> {
   const { timeoutMs = 10_000 } = options;
   let request: AbortController | undefined;
+  /** The batch in flight went to a `send` that returned no promise, and so has arrived. */
+  let isTaken = false;
 
   function outcomeOf(error: unknown): Outcome {
     const explanation = reasonOf(error);
@@ -67,7 +69,12 @@ function transportOf(options: BatchingSinkOptions): RemoteTransport<Entries> {
         resolve({ kind: "retry", cause: "silent", explanation: `send took more than ${timeoutMs} ms` });
         controller.abort();
       });
-      const sending = async (): Promise<unknown> => options.send(recordsOf(body), { signal: controller.signal });
+      const sending = async (): Promise<unknown> => {
+        isTaken = false;
+        const result = options.send(recordsOf(body), { signal: controller.signal });
+        isTaken = typeof (result as PromiseLike<unknown> | undefined)?.then !== "function";
+        return result;
+      };
       void sending()
         .then(() => DELIVERED, outcomeOf)
         .then(resolve, reject)
@@ -92,6 +99,7 @@ function transportOf(options: BatchingSinkOptions): RemoteTransport<Entries> {
 
   return {
     send,
+    hearAtExit: () => (isTaken ? () => DELIVERED : undefined),
     ...(options.sendSync && { sendAtExit, blocksAtExit: true }),
     close() {
       request?.abort();

@@ -3,6 +3,7 @@ import type { Entry } from "../../record/entry.ts";
 import { ERROR } from "../../record/levels.ts";
 import { announce, isDue, reasonOf, report } from "../../report.ts";
 import type { Loss, SinkCounters } from "../counters.ts";
+import { exiting } from "../exit.ts";
 import type { FlushOptions } from "../sink.ts";
 import { untraced } from "../untraced.ts";
 import type { ExitWindow, SinkWriter, Written } from "../writer.ts";
@@ -21,6 +22,10 @@ const SLICE_MS = 10;
 const STUCK_MS = 1000;
 /** When the engine's own step has failed, for want of stack or memory, it is taken again after this long. */
 const RECOVERY_MS = 100;
+const FEEDS_ITSELF = {
+  reason: "reentrant",
+  explanation: "they were logged during the last delivery, which would never end",
+};
 
 /** The delivery engine: takes a sink's records, decides when a batch leaves, and lets `flush` and the exit wait for it. */
 export class BatchSender<Body> implements SinkWriter {
@@ -66,6 +71,7 @@ export class BatchSender<Body> implements SinkWriter {
 
   write(entry: Entry): Written {
     const { queue } = this;
+    if (this.exitTurn === "blocks" && exiting.isDraining) return FEEDS_ITSELF;
     this.cancelLinger ??= this.linger();
     if (queue.isFull && !this.findRoom(entry))
       return { reason: "queue_full", explanation: this.dispatcher.explanation };
