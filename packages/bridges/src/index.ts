@@ -5,5 +5,5 @@ export { nestLogger } from "./nest.ts";
 export { InjectedLogger, nestLoggerModule } from "./nest-module.ts";
 export { type PinoDestination, pinoDestination } from "./pino/destination.ts";
 export { pinoLogger } from "./pino/logger.ts";
-export type { PinoChildOptions, PinoLogger, PinoLoggerOptions } from "./pino/types.ts";
+export type { FullPinoLogger, PinoChildOptions, PinoLogger, PinoLoggerOptions } from "./pino/types.ts";
 export { winstonTransport } from "./winston.ts";

@@ -5,7 +5,7 @@ import type { Call } from "../relay.ts";
 import { reviveSerialized } from "../revive.ts";
 import { asFields, fromHttp } from "./contents.ts";
 import type { Settings } from "./settings.ts";
-import type { PinoLogger } from "./types.ts";
+import type { FullPinoLogger } from "./types.ts";
 
 function fill(directive: string, value: unknown, { redact }: Settings): string {
   switch (directive) {
@@ -87,7 +87,7 @@ export function translate(
   values: readonly unknown[],
   settings: Settings,
   level: number,
-  logger: PinoLogger<string>,
+  logger: FullPinoLogger<string>,
 ): Call {
   const { messageKey, errorKey, mixin, formatLog } = settings;
   const [first] = values;

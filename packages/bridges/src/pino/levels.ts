@@ -1,6 +1,6 @@
 import type { Level } from "@spanlog/core";
 import { checkObject, INFO, invalid, parseLevel, parseSeverity, STANDARD_LEVELS } from "@spanlog/core/internal";
-import type { PinoLogger, PinoLoggerOptions } from "./types.ts";
+import type { FullPinoLogger, PinoLoggerOptions } from "./types.ts";
 
 /** The value of the level `silent`. */
 export const SILENT = Number.POSITIVE_INFINITY;
@@ -40,7 +40,7 @@ export class Scale {
   readonly custom: Values;
   readonly isOnlyCustom: boolean;
   /** As pino has them, with `silent` hidden from enumeration. */
-  readonly mapping: PinoLogger["levels"];
+  readonly mapping: FullPinoLogger["levels"];
   private readonly comparison: Comparison;
 
   constructor(custom: Values, isOnlyCustom: boolean, comparison: Comparison) {

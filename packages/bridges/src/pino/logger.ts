@@ -15,12 +15,12 @@ import { translate } from "./call.ts";
 import { type PinoLevel, SILENT } from "./levels.ts";
 import { childSettings, refuseDestination, rootSettings } from "./settings.ts";
 import { State } from "./state.ts";
-import type { LogMethod, PinoChildOptions, PinoLogger, PinoLoggerOptions } from "./types.ts";
+import type { FullPinoLogger, LogMethod, PinoChildOptions, PinoLoggerOptions } from "./types.ts";
 
 const PINO_VERSION = "10.4.0";
 const STATE = /* @__PURE__ */ Symbol("spanlog.pino");
 
-type Instance = PinoLogger<string> & AnyObject & { [STATE]: State };
+type Instance = FullPinoLogger<string> & AnyObject & { [STATE]: State };
 
 const ownerOf = (receiver: unknown, fallback: Instance): Instance =>
   (receiver as Instance | undefined)?.[STATE] ? (receiver as Instance) : fallback;
@@ -95,7 +95,7 @@ const createMembers = (): ThisType<Instance> & object => ({
   set levelVal(value: number) {
     invalid("levelVal", value, "left alone: assign level");
   },
-  get levels(): PinoLogger["levels"] {
+  get levels(): FullPinoLogger["levels"] {
     return this[STATE].settings.scale.mapping;
   },
   get customLevels(): object {
@@ -171,7 +171,7 @@ let prototype: object | undefined;
  */
 export function pinoLogger<CustomLevels extends string = never>(
   options?: PinoLoggerOptions<CustomLevels>,
-): PinoLogger<CustomLevels> & Record<CustomLevels, LogMethod>;
+): FullPinoLogger<CustomLevels> & Record<CustomLevels, LogMethod>;
 export function pinoLogger(options: PinoLoggerOptions<string> = {}, destination?: unknown): object {
   if (destination !== undefined) refuseDestination();
   const settings = rootSettings(options);

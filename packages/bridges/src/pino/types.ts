@@ -8,6 +8,8 @@ type Loose = any;
 /** An optional object or error, then a message with `%s`-style directives, then their values. */
 export type LogMethod = (...values: unknown[]) => void;
 
+/** A method's type, so that a function of any one parameter fits, `never` included. */
+type Serializer = { serialize(value: Loose): unknown }["serialize"];
 type Listener = (...values: Loose[]) => void;
 type Subscribing = "on" | "once" | "addListener" | "prependListener" | "prependOnceListener" | "off" | "removeListener";
 
@@ -23,7 +25,7 @@ export interface PinoChildOptions<CustomLevels extends string = never> {
   /** More methods, each with its place on pino's scale: 35 lies between info and warn. */
   customLevels?: Readonly<Record<CustomLevels, number>> | undefined;
   /** By top-level key, what to log in place of a value. */
-  serializers?: Readonly<Record<string, (value: Loose) => unknown>> | undefined;
+  serializers?: Readonly<Record<string, Serializer>> | undefined;
   /** Applied after the serializers, and before spanlog's own redaction. */
   redact?: Redaction | undefined;
   formatters?:
@@ -48,10 +50,10 @@ export interface PinoLoggerOptions<CustomLevels extends string = never>
   enabled?: boolean | undefined;
   useOnlyCustomLevels?: boolean | undefined;
   levelComparison?: "ASC" | "DESC" | ((current: number, expected: number) => boolean) | undefined;
-  mixin?(object: object, level: number, logger: PinoLogger<CustomLevels>): object;
+  mixin?(object: object, level: number, logger: FullPinoLogger<CustomLevels>): object;
   mixinMergeStrategy?(object: object, mixed: object): object;
-  hooks?: { logMethod?(this: PinoLogger, values: Loose, method: LogMethod, level: number): void } | undefined;
-  onChild?(child: PinoLogger<CustomLevels>): void;
+  hooks?: { logMethod?(this: FullPinoLogger, values: Loose, method: LogMethod, level: number): void } | undefined;
+  onChild?(child: FullPinoLogger<CustomLevels>): void;
   /** The key of a call's object that holds its message, `msg` or `message`. */
   messageKey?: string | undefined;
   /** The key of a call's object that holds its main error. Default `err`. */
@@ -62,8 +64,24 @@ export interface PinoLoggerOptions<CustomLevels extends string = never>
   timestamp?: boolean | (() => string) | undefined;
 }
 
+interface ChildOptions {
+  level?: string;
+  serializers?: Readonly<Record<string, (value: never) => unknown>>;
+  msgPrefix?: string;
+}
+
+/** The part of pino's logger that most code uses, small enough to implement by hand. A `FullPinoLogger` is one. */
+export interface PinoLogger extends Record<LevelName | "silent", LogMethod> {
+  level: string;
+  child(bindings: object, options?: ChildOptions): PinoLogger;
+  bindings(): Record<string, unknown>;
+  setBindings(bindings: object): void;
+  isLevelEnabled(level: string): boolean;
+  flush(done?: () => void): void;
+}
+
 /** A logger that stands wherever pino's does. It emits `level-change` when `level` is assigned. */
-export interface PinoLogger<CustomLevels extends string = never>
+export interface FullPinoLogger<CustomLevels extends string = never>
   extends Record<LevelName | "silent", LogMethod>,
     Record<Subscribing, <Self>(this: Self, event: Loose, listener: Listener) => Self> {
   /** The configured level, until one is assigned for this object and its children. */
@@ -79,7 +97,7 @@ export interface PinoLogger<CustomLevels extends string = never>
   child<Added extends string = never>(
     bindings: object,
     options?: PinoChildOptions<Added>,
-  ): PinoLogger<CustomLevels | Added> & Record<CustomLevels | Added, LogMethod>;
+  ): FullPinoLogger<CustomLevels | Added> & Record<CustomLevels | Added, LogMethod>;
   onChild(child: Loose): void;
   bindings(): Record<string, Loose>;
   setBindings(bindings: object): void;
