@@ -5,11 +5,14 @@ import { hostProcess } from "./host.ts";
 const builtIn: NodeJS.Process["getBuiltinModule"] = (name: string) =>
   (hostProcess as NodeJS.Process).getBuiltinModule(name) as never;
 
-type Port = InstanceType<typeof MessageChannel>["port1"];
+const threads = () => builtIn("worker_threads");
+
+// Not the global MessagePort, which is the DOM's where a project has those types.
+type Port = InstanceType<ReturnType<typeof threads>["MessagePort"]>;
 type Answer<Reply> = { readonly id: number } & ({ readonly reply: Reply } | { readonly error: string });
 
 function startThread(source: string): Port {
-  const { MessageChannel, Worker } = builtIn("worker_threads");
+  const { MessageChannel, Worker } = threads();
   const { port1, port2 } = new MessageChannel();
   const worker = new Worker(source, {
     eval: true,
