@@ -142,3 +142,8 @@ it("a record without a time is dated alike whether or not the line before it is 
   const path = folderWith({ "app.log": text })("app.log");
   expect((await search(path, { text: "needle" })).records[0].time).toBe((await readText(line(2))).records[0].time);
 });
+
+it.each(["123455.99999999999999", "123456.000000000001", "1.23456e5"])("%s is found as 123456", async (number) => {
+  const path = folderWith({ "app.log": `${line(0)}{"level":30,"time":1772360131000,"id":${number},"msg":"1"}\n` });
+  expect((await search(path("app.log"), { where: ["id=123456"] })).numbers).toEqual([1]);
+});

@@ -34,7 +34,8 @@ const ESCAPED_LETTERS: Disguise = { mark: "\\u", pattern: /\\u/ };
 /** A number reads differently if it has an exponent, more digits than a double, or two halves. */
 const OTHER_NUMERALS: Disguise[] = [
   { mark: "", pattern: /\d[eE][+-]?\d{1,3}[,}\]\s]/ },
-  { mark: "", pattern: /\.\d+(?<=[\d.]{17})/ },
+  // Spelt out, the digits let the engine skip ahead, which is three times as fast as a count in braces.
+  { mark: "", pattern: /(?:\.\d\d\d\d\d\d\d\d|\d\d\d\d\d\d\d\d\d\.)\d*(?<=[\d.]{17})/ },
   { mark: "low", pattern: /low\\*"/ },
 ];
 
