@@ -76,6 +76,27 @@ describe("batchingSink", () => {
     expect(stderr).toContain(advice);
   });
 
+  const TELLS_TIME =
+    "send: never, sendSync(_, { timeoutMs }) { console.log(timeoutMs); sleep(globalThis.workMs ?? 0); }";
+  const timesGiven = async (body) => (await run(TELLS_TIME, body)).stdout.trim().split("\n").map(Number);
+
+  it("gives a sendSync only its share of the time that is left", async () => {
+    const [first] = await timesGiven(`sinks.push(batchingSink({ ${TELLS_TIME} })); begin(20_000); process.exit()`);
+    expect(first).toBeLessThanOrEqual(10_000);
+  });
+
+  it("counts the wait for an asynchronous sink against the deadline", async () => {
+    const times = await timesGiven("sinks.push({ write: never }); begin(2000)");
+    expect(times[0]).toBeLessThanOrEqual(500);
+  });
+
+  it("gives a later exit listener's record only what is left of the deadline", async () => {
+    const times = await timesGiven(
+      `globalThis.workMs = 300; begin(20_000); process.on("exit", () => getLogger().info("late")); process.exit()`,
+    );
+    expect([times.length, times[2] <= 19_400]).toEqual([3, true]);
+  });
+
   it("lets the other sinks start before a sendSync that takes all its time", async () => {
     const receiver = await startReceiver();
     const sendSync = `sendSync(_, { timeoutMs }) { sleep(timeoutMs); throw new Error("timed out"); }`;

@@ -214,3 +214,15 @@ it("makes no span and no HTTP client metric in an instrumented application", asy
   });
   expect([stdout, receiver.logs.length]).toEqual(["1 GET\n", 1]);
 });
+
+it("the build for browsers and edge runtimes delivers with fetch", async () => {
+  const receiver = await startReceiver();
+  const source = `import { configure, flush, getLogger } from "spanlog"; import { httpSink, otlpSink } from "spanlog/otlp";
+    const { fetch } = globalThis;
+    globalThis.fetch = (...request) => { console.log("fetch"); return fetch(...request); };
+    configure({ sinks: [otlpSink({ url: "${receiver.url}" }), httpSink({ url: "${receiver.endpoint}/json" })] });
+    getLogger("page").info("loaded");
+    await flush();`;
+  const { stdout, stderr } = await runScript(source, { flags: ["--conditions=workerd"] });
+  expect([stdout, stderr, receiver.logs[0].body]).toEqual(["fetch\nfetch\n", "", "loaded"]);
+});
