@@ -81,8 +81,3 @@ it("uses a loggerProvider, and leaves it running", async () => {
   );
   expect([run.stdout, run.stderr, run.logs]).toEqual(["m,theirs,after\n", "", []]);
 });
-
-it("says what gRPC needs, and falls back", async () => {
-  const run = await runService(`start(); ${burst(1)}`, { env: { OTEL_EXPORTER_OTLP_PROTOCOL: "grpc" } });
-  expect([bodies(run), run.stderr]).toEqual([["m"], expect.stringMatching(/^spanlog: .*logExporter.*\n$/)]);
-});

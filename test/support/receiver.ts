@@ -6,7 +6,7 @@ import { gunzipSync } from "node:zlib";
 import { onTestFinished } from "vitest";
 import { decodeRequest, logsOf, metricsOf, spansOf } from "./otlp-schema.ts";
 
-const SIGNALS = { logs: ["logs", logsOf], traces: ["spans", spansOf], metrics: ["metrics", metricsOf] };
+export const SIGNALS = { logs: ["logs", logsOf], traces: ["spans", spansOf], metrics: ["metrics", metricsOf] };
 
 /**
  * A loopback OTLP/HTTP receiver that closes with the test.

@@ -6,7 +6,7 @@ import { nodePlatform } from "./transport/node/platform.ts";
 export type { HttpSinkOptions, OtlpSinkOptions };
 
 /**
- * Exports over OTLP/HTTP as protobuf, following the `OTEL_*` variables. Records are encoded at the call into a queue
+ * Exports OTLP over HTTP or gRPC, following the `OTEL_*` variables. Records are encoded at the call into a queue
  * that is bounded in bytes, retried for as long as the queue holds, and delivered synchronously when the process exits.
  */
 export function otlpSink(options: OtlpSinkOptions = {}): Sink {

@@ -17,10 +17,16 @@ import { ProtobufCodec } from "./codec/protobuf/codec.ts";
 import { readOtlpReceipt } from "./codec/receipt.ts";
 import { type Platform, postingPlan, type SpoolOptions } from "./platform.ts";
 import { type ResourceOptions, resolveResource } from "./resource.ts";
-import { CONNECTION_OPTIONS, type ConnectionOptions, resolveConnection } from "./transport/connection.ts";
+import { CONNECTION_OPTIONS, type ConnectionOptions } from "./transport/connection.ts";
+import type { Protocol } from "./transport/protocol.ts";
 
-/** The options of `otlpSink`. Each beats its `OTEL_*` variable. `url` defaults to `http://localhost:4318/v1/logs`. */
+/**
+ * The options of `otlpSink`. Each beats its `OTEL_*` variable. `url` defaults to `http://localhost:4318/v1/logs`, or
+ * with gRPC to `http://localhost:4317`.
+ */
 export interface OtlpSinkOptions extends SinkOptions, ConnectionOptions, ResourceOptions {
+  /** Default `http/protobuf`. `grpc` is not for browsers and edge runtimes, and `http/json` is only for `start`. */
+  protocol?: Protocol;
   /** Sends nested values under dotted keys, for a backend that drops maps or stores them as text. */
   flatten?: boolean;
   /** The most memory that waiting records may take. Default 32 MiB. */
@@ -29,7 +35,16 @@ export interface OtlpSinkOptions extends SinkOptions, ConnectionOptions, Resourc
   spool?: SpoolOptions;
 }
 
-const KEYS = [...SINK_OPTIONS, ...CONNECTION_OPTIONS, "serviceName", "resource", "flatten", "maxQueueBytes", "spool"];
+const KEYS = [
+  ...SINK_OPTIONS,
+  ...CONNECTION_OPTIONS,
+  "protocol",
+  "serviceName",
+  "resource",
+  "flatten",
+  "maxQueueBytes",
+  "spool",
+];
 const ADVICE = "Set OTEL_EXPORTER_OTLP_ENDPOINT to your collector's address, or OTEL_LOGS_EXPORTER=none to do without";
 /** Loki copies the resource into each record, and must stay within 4 MiB as it does. Axiom takes 10,000. */
 const BATCH_RECORDS = 2000;
@@ -59,7 +74,7 @@ export function createOtlpSink(platform: Platform, options: OtlpSinkOptions): Si
     { keys: Object.keys(resource), values: Object.values(resource) as Value[] },
     flattens,
   );
-  const connection = resolveConnection(options, codec.contentType, "logs");
+  const connection = platform.logsConnection(options, codec.contentType);
   const limits = queueLimits(options);
   if (isExportTurnedOff(options.url !== undefined))
     return directSink("otlp", { ...options, level: "off" }, () => ({ write() {} }));

@@ -3,6 +3,7 @@ import type { ReceiptReader } from "./codec/receipt.ts";
 import type { ConnectionOptions } from "./transport/connection.ts";
 import { httpTransport } from "./transport/http.ts";
 import type { Connection, Poster } from "./transport/poster.ts";
+import type { SignalOptions } from "./transport/protocol.ts";
 import { shownUrl } from "./transport/verdict.ts";
 
 /** Where records wait on disk. */
@@ -15,6 +16,8 @@ export interface SpoolOptions {
 
 /** What the network sinks need of a runtime. Each export condition brings its own. */
 export interface Platform {
+  /** Checks the options of `otlpSink`, and its protocol against those that the runtime has. */
+  logsConnection(options: SignalOptions, contentType: string): Connection;
   poster(connection: Connection, options: ConnectionOptions, signal?: Signal): Poster;
   spool(options: SpoolOptions): Spool<Uint8Array>;
 }

@@ -9,6 +9,7 @@ import { text } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { onTestFinished } from "vitest";
 import { tempDir } from "../child.ts";
+import { grpcServer, status } from "../grpc-receiver.ts";
 import { slowPipe } from "../pipe.ts";
 
 const numbersIn = (bytes) => [...bytes.matchAll(/record #(\d+)#/g)].map((match) => Number(match[1]));
@@ -60,6 +61,26 @@ async function overHttp(factory, options) {
   const url = `http://127.0.0.1:${(await listen(server)).port}/v1/logs`;
   const all = { url, maxQueueBytes: 150_000, timeoutMs: 3000, ...options };
   return Object.assign(self, { sink: `${factory}({ name, ...${JSON.stringify(all)} })` });
+}
+
+async function overGrpc() {
+  const self = destination({
+    faults: ["UNAVAILABLE", "INVALID_ARGUMENT", "too large", "hang", "CANCELLED", "slow"],
+    mayDrop: ["queue_full", "refused", "too_large"],
+  });
+  const server = await grpcServer((_signal, { request }, done) => {
+    const { fault } = self;
+    const body = request.toString("latin1");
+    if (fault === "hang") return;
+    if (fault === "too large" && body.length > 4000)
+      return done({ code: status.RESOURCE_EXHAUSTED, details: "Received message larger than max" });
+    if (fault === "INVALID_ARGUMENT") self.refused += numbersIn(body).length;
+    if (fault in status) return done({ code: status[fault] });
+    take(self, body);
+    setTimeout(() => done(null, Buffer.alloc(0)), fault === "slow" ? 50 : 0);
+  });
+  const all = { url: server.endpoint, protocol: "grpc", maxQueueBytes: 150_000, timeoutMs: 3000 };
+  return Object.assign(self, { sink: `otlpSink({ name, ...${JSON.stringify(all)} })` });
 }
 
 /** Syslog has no acknowledgements, so the receiver reads to the end of each connection that it hangs up. */
@@ -129,6 +150,7 @@ export async function everyDestination() {
     protobuf: await overHttp("otlpSink"),
     spooled: await overHttp("otlpSink", { spool: { directory: tempDir() } }),
     http: await overHttp("httpSink"),
+    grpc: await overGrpc(),
     syslog: await syslog(),
     ...(process.platform === "linux" && { journald: journald() }),
     stdout: stdout(),

@@ -1,4 +1,4 @@
-import { type Field, readFields } from "./protobuf/wire.ts";
+import { findField } from "./protobuf/wire.ts";
 
 /** What a server said of a request, besides its status. */
 export interface Receipt {
@@ -37,17 +37,14 @@ const PARTIAL_SUCCESS = 0x0a;
 const REJECTED_COUNT = 0x08;
 const MESSAGE = 0x12;
 
-const find = (message: Uint8Array | undefined, tag: number): Field | undefined =>
-  message && [...readFields(message)].find((field) => field.tag === tag);
-
 /** Reads an Export…ServiceResponse with its partial_success or, after a failure, a google.rpc.Status. */
 export const readOtlpReceipt: ReceiptReader = (body, contentType, isSuccess) => {
   // Loki sends a Status without saying so, and text seldom begins with one of its two tags.
   const isStatus = contentType.includes("protobuf") || body[0] === REJECTED_COUNT || body[0] === MESSAGE;
   if (isSuccess ? /json|^text\//.test(contentType) : !isStatus) return readText(body, isSuccess);
-  const status = isSuccess ? find(body, PARTIAL_SUCCESS)?.bytes : body;
+  const status = isSuccess ? findField(body, PARTIAL_SUCCESS)?.bytes : body;
   return {
-    rejected: isSuccess ? (find(status, REJECTED_COUNT)?.number ?? 0) : 0,
-    message: new TextDecoder().decode(find(status, MESSAGE)?.bytes),
+    rejected: isSuccess ? (findField(status, REJECTED_COUNT)?.number ?? 0) : 0,
+    message: new TextDecoder().decode(findField(status, MESSAGE)?.bytes),
   };
 };

@@ -8,11 +8,15 @@ export interface Connection {
   readonly headers: Readonly<Record<string, string>>;
   readonly gzip: boolean;
   readonly timeoutMs: number;
+  /** The path of the method to call, if the protocol is gRPC. */
+  readonly grpcMethod?: string;
 }
 
 /** What the server answered. */
 export interface Answer {
+  /** For gRPC, the HTTP status that OTLP treats as it does the one in `statusName`. */
   readonly status: number;
+  readonly statusName?: string;
   readonly contentType: string;
   readonly retryAfter: string | undefined;
   readonly location: string | undefined;

@@ -68,7 +68,7 @@ export function judge(reply: Reply, readReceipt: ReceiptReader, connection: Conn
   if (isSuccess && rejected > 0)
     return { kind: "delivered", rejected, explanation: `${url} took only part of a batch${words}` };
   if (isSuccess) return { kind: "delivered", explanation: `${url} took a batch, with the warning${words}` };
-  const explanation = `${url} answered ${status}${words}${hint(reply)}`;
+  const explanation = `${url} answered ${reply.statusName ?? status}${words}${hint(reply)}`;
   if (status === 413 || (status >= 400 && saysTooLarge(message))) return { kind: "too-large", explanation };
   if (!RETRIED_STATUSES.includes(status)) return { kind: "refused", explanation };
   const afterMs = retryAfterMs(reply.retryAfter);

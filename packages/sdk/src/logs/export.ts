@@ -1,7 +1,7 @@
 // Which way the records leave the process.
 
 import type { Sink } from "@spanlog/core";
-import { checkKeys, invalid, reportOnce, SINK_OPTIONS } from "@spanlog/core/internal";
+import { checkKeys, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { otelSink } from "@spanlog/otel";
 import { otlpSink } from "@spanlog/otlp";
 import type { ResourceOptions } from "@spanlog/otlp/internal";
@@ -25,16 +25,9 @@ export function exportSink(given: ExportOptions, otlp: OtlpSinkOptions, service:
     return exporterSink(logExporter, { ...otlp, ...service });
   }
   if (otlp.url === undefined && !exportersOf("LOGS").includes("otlp")) return undefined;
-  const protocol = protocolOf("logs", otlp);
-  if (protocol === "http/json") {
-    checkKeys("otlp", otlp, [...EXPORTER_KEYS, ...CONNECTION_OPTIONS, "spool"]);
+  if (protocolOf("logs", otlp) === "http/json") {
+    checkKeys("otlp", otlp, [...EXPORTER_KEYS, ...CONNECTION_OPTIONS, "protocol", "spool"]);
     return jsonSink({ ...otlp, ...service });
-  }
-  if (protocol === "grpc") {
-    reportOnce(
-      "the OTLP protocol grpc needs the logExporter option of start(), from @opentelemetry/exporter-logs-otlp-grpc; " +
-        "without it, records are sent as http/protobuf, which collectors take on port 4318",
-    );
   }
   return otlpSink({ ...otlp, ...service });
 }

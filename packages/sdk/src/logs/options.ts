@@ -9,7 +9,7 @@ export interface LogExporterLike {
 
 /** What takes the place of spanlog's own exporter. */
 export interface ExportOptions {
-  /** An exporter for `@opentelemetry/sdk-logs`, such as the gRPC one or a vendor's. `shutdown` shuts it down. */
+  /** An exporter for `@opentelemetry/sdk-logs`, such as a vendor's. `shutdown` shuts it down. */
   logExporter?: LogExporterLike;
   /** A logger provider of the application's. It is flushed, and never shut down. */
   loggerProvider?: LoggerProviderLike;

@@ -1,30 +1,16 @@
 import { createNoopMeter, type MeterProvider } from "@opentelemetry/api";
 import type { Sink } from "@spanlog/core";
-import { directSink, readEnv, type SinkWriter } from "@spanlog/core/internal";
+import { directSink, type SinkWriter } from "@spanlog/core/internal";
 import type { MetricsSinkOptions } from "@spanlog/otel";
 import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
-import { protocolOf, type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
+import { type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
+import { connectionBeside } from "../connection.ts";
 import { exportersOf } from "../env.ts";
 import { MetricsExport } from "./export.ts";
 
 /** Stands in for the global provider, and so keeps the reporter from moving to it. */
 const NO_PROVIDER: MeterProvider = { getMeter: () => createNoopMeter() };
-
-/**
- * Where spanlog's own export of metrics goes: beside the records, unless a variable gives it an address of its own.
- * `logs` is undefined if the records do not go over OTLP/HTTP. Headers given in code go to no other address.
- */
-function connectionFor(logs: ConnectionOptions | undefined): ConnectionOptions | undefined {
-  if (!exportersOf("METRICS").includes("otlp") || protocolOf("metrics") === "grpc") return undefined;
-  if (readEnv("OTEL_EXPORTER_OTLP_METRICS_ENDPOINT")) return {};
-  const hasEndpoint = readEnv("OTEL_EXPORTER_OTLP_ENDPOINT") !== undefined;
-  if (logs?.url !== undefined) {
-    const url = String(logs.url).replace(/\/v1\/logs\/?(?=$|[?#])/, "/v1/metrics");
-    if (url !== String(logs.url)) return { ...logs, url };
-  } else if (logs && !readEnv("OTEL_EXPORTER_OTLP_LOGS_ENDPOINT")) return logs;
-  return hasEndpoint ? {} : undefined;
-}
 
 function createWriter(
   { meterProvider }: MetricsSinkOptions,
@@ -63,6 +49,7 @@ export function exportingMetricsSink(
   service: ResourceOptions,
 ): Sink {
   checkMetricsOptions(options);
-  const connection = options.meterProvider ? undefined : connectionFor(logs);
+  const isExported = !options.meterProvider && exportersOf("METRICS").includes("otlp");
+  const connection = isExported ? connectionBeside("metrics", logs) : undefined;
   return directSink("metrics", options, () => createWriter(options, connection, service));
 }

@@ -98,3 +98,7 @@ export function* readFields(message: Uint8Array): Generator<Field> {
     at += length;
   }
 }
+
+/** The first field of a message with this tag. */
+export const findField = (message: Uint8Array | undefined, tag: number): Field | undefined =>
+  message && [...readFields(message)].find((field) => field.tag === tag);

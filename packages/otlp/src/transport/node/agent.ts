@@ -1,10 +1,9 @@
 import type { Agent, request as plainRequest, RequestOptions } from "node:http";
-import type { Duplex } from "node:stream";
+import type { Socket } from "node:net";
 import type { ConnectionOptions as TlsConnectOptions } from "node:tls";
+import type { Cancel } from "@spanlog/core/internal";
+import { IDLE_MS } from "./client.ts";
 import type { NodeConnection } from "./network.ts";
-
-/** Under the five seconds after which many servers close an idle connection, which would race with a new request. */
-const IDLE_MS = 4000;
 
 /** Loaded on first use, so that a plain connection never pays for TLS. */
 const moduleFor = ({ protocol }: URL) =>
@@ -21,21 +20,18 @@ export const addressOf = ({ hostname, port }: URL): RequestOptions => ({
   port,
 });
 
+export const portOf = ({ port, protocol }: URL): number => Number(port) || (protocol === "https:" ? 443 : 80);
+
 export const proxyHeaders = ({ proxy }: NodeConnection): Record<string, string> =>
   proxy?.authorization ? { "proxy-authorization": proxy.authorization } : {};
 
-type Connected = (error: Error | null, socket?: Duplex) => void;
+type Connected = (error: Error | null, socket?: Socket) => void;
 
-/** Opens a TLS connection to the endpoint through the proxy, which sees neither headers nor records. */
-function tunnel(
-  connection: NodeConnection,
-  proxy: URL,
-  options: TlsConnectOptions,
-  patienceMs: number,
-  done: Connected,
-): void {
+/** Opens a connection to the endpoint through its proxy. */
+export function tunnel(connection: NodeConnection, patienceMs: number, done: Connected): Cancel {
   const target = new URL(connection.url);
-  const host = `${target.hostname}:${target.port || 443}`;
+  const proxy = new URL(connection.proxy?.url ?? "");
+  const host = `${target.hostname}:${portOf(target)}`;
   const headers = { host, ...proxyHeaders(connection) };
   const request = requestFor(proxy)({
     ...addressOf(proxy),
@@ -46,13 +42,16 @@ function tunnel(
   });
   request.setTimeout(patienceMs, () => request.destroy(new Error("the proxy is silent")));
   request.on("error", (error) => done(error));
-  request.on("connect", ({ statusCode }, socket) => {
+  request.on("connect", ({ statusCode }, socket, head) => {
     socket.setTimeout(0);
-    if (statusCode === 200) return done(null, process.getBuiltinModule("tls").connect({ ...options, socket }));
+    // An HTTP/2 server speaks first, so its words may have come with the proxy's.
+    if (head.length > 0) socket.unshift(head);
+    if (statusCode === 200) return done(null, socket);
     socket.destroy();
     done(new Error(`the proxy answered ${statusCode}`));
   });
   request.end();
+  return () => void request.destroy();
 }
 
 /**
@@ -66,7 +65,10 @@ export function createAgent(connection: NodeConnection, patienceMs: () => number
   if (target.protocol === "http:") return new (moduleFor(proxy ?? target).Agent)(pooling);
   const agent = new (process.getBuiltinModule("https").Agent)({ ...pooling, ...connection.tls });
   if (!proxy) return agent;
+  // TLS goes inside the tunnel, so the proxy sees neither headers nor records.
   const createConnection = (options: TlsConnectOptions, done: Connected): void =>
-    tunnel(connection, proxy, options, patienceMs(), done);
+    void tunnel(connection, patienceMs(), (error, socket) =>
+      done(error, socket && process.getBuiltinModule("tls").connect({ ...options, socket })),
+    );
   return Object.assign(agent, { createConnection });
 }

@@ -1,7 +1,8 @@
 // Runs on the thread that an exiting process waits for.
 import { serveExitCalls } from "@spanlog/core/internal";
 import type { Reply } from "../poster.ts";
-import { Client } from "./client.ts";
+import type { Client } from "./client.ts";
+import { clientFor } from "./clients.ts";
 import type { NodeConnection } from "./network.ts";
 
 export interface ExitRequest {
@@ -14,7 +15,7 @@ const clients = new Map<string, Client>();
 
 serveExitCalls(({ connection, body, timeoutMs }: ExitRequest): Promise<Reply> => {
   const key = JSON.stringify(connection);
-  const client = clients.get(key) ?? new Client(connection);
+  const client = clients.get(key) ?? clientFor(connection);
   clients.set(key, client);
   return client.send(body, timeoutMs, Infinity);
 });

@@ -3,7 +3,8 @@
 
 import type { ClientRequest } from "node:http";
 import { streamHandle } from "@spanlog/core/internal";
-import type { Answer, Failure, Reply } from "../poster.ts";
+import type { Answer, Reply } from "../poster.ts";
+import { CUT_OFF, readArrived } from "./client.ts";
 
 const MAX_BYTES = 16 * 1024;
 
@@ -23,8 +24,6 @@ function parse(received: Buffer): Answer | undefined {
   return { status: Number(status), contentType, retryAfter, location, body: received.subarray(start, end) };
 }
 
-const CUT_OFF: Failure = { failure: "broken", message: "the connection was closed" };
-
 /** A function that reads the reply to a request that has been sent whole, without waiting. Undefined if none can. */
 export function pollLastReply(request: ClientRequest): (() => Reply | undefined) | undefined {
   const { socket } = request;
@@ -35,12 +34,8 @@ export function pollLastReply(request: ClientRequest): (() => Reply | undefined)
   const received = Buffer.alloc(MAX_BYTES);
   let length = 0;
   return () => {
-    try {
-      const count = process.getBuiltinModule("fs").readSync(fd, received, length, MAX_BYTES - length, null);
-      length += count;
-      return parse(received.subarray(0, length)) ?? (count === 0 ? CUT_OFF : undefined);
-    } catch (error) {
-      return (error as NodeJS.ErrnoException).code === "EAGAIN" ? undefined : CUT_OFF;
-    }
+    const count = readArrived(fd, received, length);
+    length += count ?? 0;
+    return parse(received.subarray(0, length)) ?? (count === undefined ? CUT_OFF : undefined);
   };
 }

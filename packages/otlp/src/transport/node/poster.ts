@@ -1,4 +1,3 @@
-import type { ClientRequest } from "node:http";
 import {
   ExitThread,
   exitTimeoutMs,
@@ -7,12 +6,14 @@ import {
   type Signal,
   trustedAuthorities,
 } from "@spanlog/core/internal";
-import { type ConnectionOptions, resolveConnection } from "../connection.ts";
-import type { Failure, Poster, Reply, ReplyPoll } from "../poster.ts";
-import { Client } from "./client.ts";
+import { resolveConnection } from "../connection.ts";
+import type { Connection, Failure, Poster, Reply, ReplyPoll } from "../poster.ts";
+import { protocolOf, type SignalOptions } from "../protocol.ts";
+import type { Client } from "./client.ts";
+import { clientFor } from "./clients.ts";
 import type { ExitRequest } from "./exit-thread.ts";
 import exitThreadSource from "./exit-thread.ts?source";
-import { pollLastReply } from "./last-reply.ts";
+import { resolveGrpcConnection } from "./grpc/connection.ts";
 import { type NodeConnection, withNetwork } from "./network.ts";
 
 /** A short exit deadline must not cut off the requests of a process that is still running. */
@@ -20,38 +21,22 @@ const SHORTEST_HOLD_MS = 1000;
 
 const exitThread = /* @__PURE__ */ new ExitThread<ExitRequest, Reply>(exitThreadSource);
 
-/** Posts with `node:http`, and at exit through a thread. */
+/** Posts over HTTP or gRPC, and at exit through a thread. */
 export class NodePoster implements Poster {
   readonly connection: NodeConnection;
   private readonly client: Client;
-  private readonly requests = new WeakMap<Uint8Array, ClientRequest>();
 
   constructor(connection: NodeConnection) {
     this.connection = connection;
-    this.client = new Client(connection);
+    this.client = clientFor(connection);
   }
 
   post(body: Uint8Array): Promise<Reply> {
-    const holdMs = Math.max(exitTimeoutMs(), SHORTEST_HOLD_MS);
-    this.requests.delete(body);
-    return this.client.send(
-      body,
-      this.connection.timeoutMs,
-      holdMs,
-      (request) => void this.requests.set(body, request),
-    );
+    return this.client.send(body, this.connection.timeoutMs, Math.max(exitTimeoutMs(), SHORTEST_HOLD_MS));
   }
 
   hearAtExit(body: Uint8Array): ReplyPoll | undefined {
-    const request = this.requests.get(body);
-    const poll = request && pollLastReply(request);
-    if (!poll) return void request?.destroy();
-    return (isOver) => {
-      const reply = poll();
-      if (reply || isOver) request.destroy();
-      // The exit thread follows redirects, so it gets that batch again.
-      return reply && "location" in reply && reply.location ? { failure: "broken", message: "redirected" } : reply;
-    };
+    return this.client.hearAtExit(body);
   }
 
   postAtExit(body: Uint8Array, deadline: number): ReplyPoll {
@@ -78,6 +63,12 @@ export class NodePoster implements Poster {
   }
 }
 
-/** A poster for any signal, with the options, variables, certificates and proxies that logs have. */
-export const signalPoster = (signal: Signal, options: ConnectionOptions, contentType: string): NodePoster =>
-  new NodePoster(withNetwork(resolveConnection(options, contentType, signal), options, signal));
+/** Where and how a signal is sent, in the protocol that `protocolOf` gives. `contentType` is for HTTP. */
+export const signalConnection = (signal: Signal, options: SignalOptions, contentType: string): Connection =>
+  protocolOf(signal, options) === "grpc"
+    ? resolveGrpcConnection(options, signal)
+    : resolveConnection(options, contentType, signal);
+
+/** A poster for any signal, with the protocols, options, variables, certificates and proxies that logs have. */
+export const signalPoster = (signal: Signal, options: SignalOptions, contentType: string): NodePoster =>
+  new NodePoster(withNetwork(signalConnection(signal, options, contentType), options, signal));

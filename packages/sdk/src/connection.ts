@@ -1,0 +1,24 @@
+import { readEnv } from "@spanlog/core/internal";
+import { CONNECTION_OPTIONS, protocolOf, type SignalOptions } from "@spanlog/otlp/internal";
+
+const KEYS = [...CONNECTION_OPTIONS, "protocol"];
+
+/**
+ * Where metrics or spans go: beside the records, unless a variable gives them an address of their own. `otlp` is
+ * undefined if the records do not go over OTLP. Headers given in code go to no other address.
+ */
+export function connectionBeside(
+  signal: "metrics" | "traces",
+  otlp: SignalOptions | undefined,
+): SignalOptions | undefined {
+  if (readEnv(`OTEL_EXPORTER_OTLP_${signal.toUpperCase()}_ENDPOINT`)) return {};
+  const logs: SignalOptions | undefined =
+    otlp && Object.fromEntries(Object.entries(otlp).filter(([key]) => KEYS.includes(key)));
+  if (logs?.url !== undefined) {
+    // One gRPC address serves every signal.
+    if (protocolOf("logs", logs) === "grpc") return { ...logs, protocol: "grpc" };
+    const url = String(logs.url).replace(/\/v1\/logs\/?(?=$|[?#])/, `/v1/${signal}`);
+    if (url !== String(logs.url)) return { ...logs, url };
+  } else if (logs && !readEnv("OTEL_EXPORTER_OTLP_LOGS_ENDPOINT")) return logs;
+  return readEnv("OTEL_EXPORTER_OTLP_ENDPOINT") ? {} : undefined;
+}
