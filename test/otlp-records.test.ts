@@ -48,10 +48,21 @@ describe.each(Object.keys(WAYS))("through %s", (way) => {
   });
 });
 
-it("repeats a record's time in a retry", async () => {
+it.each(["http/protobuf", "http/json"])("with %s, a retry repeats both of a record's times", async (way) => {
   const script = ({ index }) => index === 0 && { status: 503, keep: true };
-  const { logs } = await run("http/protobuf", "", "for (let n = 0; n < 50; n++) log.info('same')", { script });
-  expect([logs.length, new Set(logs.map(timeOf)).size]).toEqual([100, 50]);
+  const { logs } = await run(way, "", "for (let n = 0; n < 50; n++) log.info('same')", { script });
+  const times = logs.map(({ raw }) => `${raw.timeUnixNano} ${raw.observedTimeUnixNano}`);
+  expect([logs.length, new Set(times).size]).toEqual([100, 50]);
+});
+
+it("keeps apart old records whose times go back and forth, and gives them the same times on each run", async () => {
+  const body = `for (let n = 0; n < 600; n++)
+    logs.getLogger("other").emit({ body: "same", timestamp: 1.7e12 + (Math.floor(n / 10) % 3) })`;
+  const timesOfRun = async () => (await run("http/protobuf", "", body)).logs.map(timeOf);
+  const [first, second] = await Promise.all([timesOfRun(), timesOfRun()]);
+  expect(new Set(first).size).toBe(600);
+  expect(new Set(first.map((time) => time / 1_000_000n - 1_700_000_000_000n))).toEqual(new Set([0n, 1n, 2n]));
+  expect(second).toEqual(first);
 });
 
 it("keeps the order of records from the Logs API among its own", async () => {

@@ -42,10 +42,6 @@ it("starts each millisecond at a place of its own, so that replicas seldom meet"
   expect(new Set(Array.from({ length: 100 }, (_, index) => nanosAfter(START + index))).size).toBeGreaterThan(50);
 });
 
-it("gives old records the same nanoseconds each time, whatever is logged meanwhile", () => {
-  const send = () => [5, 5, 5, 6].map((time) => [nanosAfter(START), nanosAfterGiven(time)][1]);
-  expect([send(), send()]).toEqual([
-    [0, 1000, 2000, 0],
-    [0, 1000, 2000, 0],
-  ]);
+it("gives old records nanoseconds that depend on nothing that is logged meanwhile", () => {
+  expect([5, 5, 5, 6].map((time) => [nanosAfter(START), nanosAfterGiven(time)][1])).toEqual([0, 1000, 2000, 0]);
 });

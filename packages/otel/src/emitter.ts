@@ -33,9 +33,12 @@ export class Emitter {
     if (entry.tags) attributes["spanlog.tags"] ??= [...entry.tags];
     const hasScope = this.loggers.size < MAX_SCOPES || this.loggers.has(entry.logger);
     if (!hasScope) attributes["spanlog.logger"] ??= entry.logger;
+    // A number could be taken for a reading of `performance.now()`.
+    const timestamp = hrTimeOf(entry);
     this.loggerFor(hasScope ? entry.logger : "").emit({
-      // A number could be taken for a reading of `performance.now()`.
-      timestamp: hrTimeOf(entry),
+      timestamp,
+      // The SDK would read the clock, anew for each retry, and a backend would see two different records.
+      observedTimestamp: timestamp,
       severityNumber: entry.level.severity,
       severityText: entry.level.name.toUpperCase(),
       body: entry.message.toWellFormed(),

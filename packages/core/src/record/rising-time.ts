@@ -12,7 +12,10 @@ const NANOS_A_MILLISECOND = 1_000_000;
 /** Up to here records are a microsecond apart, which more backends can tell. The rest is room for 100,000 more. */
 const WIDE_STEPS_END = 900_000;
 
-const latest = /* @__PURE__ */ slot("times", () => ({ logged: { time: -1, nanos: 0 }, dated: { time: -1, nanos: 0 } }));
+const latest = /* @__PURE__ */ slot("times", () => ({
+  logged: { time: -1, nanos: 0 },
+  dated: { time: -1, nanos: 0, first: 0 },
+}));
 
 function advance(last: Latest, time: number, first: number): number {
   const next = last.nanos + (last.nanos < WIDE_STEPS_END ? 1000 : 1);
@@ -38,5 +41,9 @@ export function nanosAfter(now: number): number {
  */
 export function nanosAfterGiven(time: number): number {
   const isCurrent = time === latest.logged.time || time === Date.now();
-  return isCurrent ? nanosAfter(time) : advance(latest.dated, time, 0);
+  if (isCurrent) return nanosAfter(time);
+  const { dated } = latest;
+  // Where several writers shared a file, a millisecond comes again. Each step back moves on to unused nanoseconds.
+  if (time < dated.time) dated.first = (dated.first + 1) % 1000;
+  return advance(dated, time, dated.first);
 }
