@@ -96,6 +96,15 @@ it("loses nothing that was accepted when one of two gateways is killed under loa
   expect(await backend.query("* | stats count_uniq(_time) times")).toEqual([{ times: String(accepted) }]);
 });
 
+it("passes on no request of more records than spanlog sends, which is what Loki can take", async () => {
+  const receiver = await startReceiver();
+  const gateway = await gatewayTo({ logs: receiver.endpoint, others: receiver.endpoint });
+  const { burst } = await logTo(otlpSink({ url: `${await startAgent(gateway.address)}/v1/logs` }));
+  burst(20_000);
+  await expect.poll(() => receiver.logs.length, PATIENCE).toBe(20_000);
+  expect(receiver.requests.length).toBeGreaterThanOrEqual(20_000 / 2000);
+});
+
 it("carries the shop's records, spans and metrics", async () => {
   const receiver = await startReceiver();
   const gateway = await gatewayTo({ logs: receiver.endpoint, others: receiver.endpoint });
