@@ -26,8 +26,22 @@ it("keeps an error that is not an Error, as a map like any other", () => {
   });
   expect(ecs.map((line) => [line["error.message"], line.attributes])).toEqual([
     ["timed out", { error: { message: "timed out" } }],
-    [undefined, { error: { message: "5" }, err: { message: '["a"]' } }],
+    ["5", { error: { message: "5" }, err: { message: '["a"]' } }],
   ]);
+});
+
+it("fills the error's fields from a map, from err, and from the error.type of a request", () => {
+  const { ecs, gcp } = lines((log) => {
+    log.error("failed", { error: { message: "busy", code: 8 } });
+    log.error("failed", { err: "boom" });
+    log.error("GET 503", { "error.type": "503" });
+  });
+  expect(ecs).toMatchObject([
+    { "error.message": "busy", "error.code": "8" },
+    { "error.message": "boom" },
+    { "error.type": "503" },
+  ]);
+  expect(gcp.map((line) => line.exception_message)).toEqual(["busy", "boom", undefined]);
 });
 
 it("leaves among the attributes what has the name of a field and the wrong type", () => {
@@ -41,8 +55,10 @@ function addTypes(types, value, path = "") {
   const note = (name, type) => types.set(name, new Set(types.get(name)).add(type));
   if (value === null) return;
   for (const { index } of path.matchAll(/\./g)) note(path.slice(0, index), "object");
-  note(path, Array.isArray(value) ? "array" : typeof value);
-  if (typeof value !== "object" || Array.isArray(value)) return;
+  // It makes no difference between a value and an array of such values.
+  if (Array.isArray(value)) return value.forEach((item) => void addTypes(types, item, path));
+  note(path, typeof value);
+  if (typeof value !== "object") return;
   for (const [key, inner] of Object.entries(value)) addTypes(types, inner, `${path}.${key}`);
 }
 
@@ -66,4 +82,46 @@ it("gives no field of its own two shapes, whatever is logged under the names tha
       !path.startsWith(".attributes.") || /^\.attributes\.err(or)?(\.code|\.message)?$/.test(path);
     expect([...types].filter(([path, seen]) => isOwn(path) && seen.size > 1)).toEqual([]);
   }
+});
+
+function twoShaped(written) {
+  const types = new Map();
+  for (const line of written) addTypes(types, line);
+  return [...types].filter(([, seen]) => seen.size > 1).map(([path]) => path);
+}
+
+it("gives inner errors one shape, whatever was thrown", () => {
+  const { ecs, gcp } = lines((log) => {
+    const inner = (status) => Object.assign(new Error("inner"), { status, code: status });
+    for (const thrown of ["text", 5, inner(404), inner("UNAVAILABLE"), { message: { a: 1 } }]) {
+      log.error("m", new Error("outer", { cause: thrown }));
+      log.error("m", new Error("outer", { cause: new Error("middle", { cause: thrown }) }));
+      log.error("m", new AggregateError([thrown, inner(1)], "all"));
+      log.error("m", Object.assign(new Error("both"), { error: thrown, suppressed: thrown }));
+    }
+  });
+  expect([twoShaped(ecs), twoShaped(gcp)]).toEqual([[], []]);
+  expect(ecs[0].attributes.error).toEqual({ cause: { message: "text" } });
+});
+
+it("puts its own marks beside a field, and not in the place of a map or a number", () => {
+  const cycle = { id: 1 };
+  cycle.parent = cycle;
+  const many = (item) => Array.from({ length: 1002 }, () => item);
+  const unreadable = Object.defineProperty({}, "count", { enumerable: true, get: () => undefined.fails });
+  const { ecs, gcp } = lines((log) => {
+    log.info("m", { node: { parent: { id: 1 } }, ratio: 0.5, box: { count: 1 }, grid: [[1]], password: "p" });
+    log.info("m", { node: cycle, ratio: Number.NaN, box: unreadable, grid: [[1, Infinity]] });
+    log.info("m", { items: many({ sku: "A" }), ids: many(7) });
+  });
+  expect([twoShaped(ecs), twoShaped(gcp)]).toEqual([[], []]);
+  expect(ecs[0].attributes.password).toBe("[redacted]");
+  expect(ecs[1].attributes).toEqual({
+    node: { id: 1, "parent#mark": "[circular]" },
+    "ratio#mark": "NaN",
+    box: { "count#mark": "[unreadable]" },
+    grid: [[1, null]],
+    "grid#mark": "Infinity",
+  });
+  expect(ecs[2].attributes).toMatchObject({ ids: many(7).slice(2), "ids#mark": "[truncated: 2 more]" });
 });

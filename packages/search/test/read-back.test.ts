@@ -72,6 +72,12 @@ it.each([[ecsFormat({ serviceName: "shop" })], [gcpFormat({ serviceName: "shop" 
   },
 );
 
+it.each([[ecsFormat()], [gcpFormat()]])("the error's fields that repeat attributes read back once", async (format) => {
+  const attributes = { err: { message: "late", code: "E1" }, "error.type": "503" };
+  const written = { time: 2e12, level: "error", severity: 17, logger: "", message: "m", attributes };
+  expect((await readText(format(written))).records).toEqual([written]);
+});
+
 it("the lines that 0.1.0 wrote as ecs and gcp still read", async () => {
   const { records, problems } = await search(fixture("ecs-gcp-0.1.0.jsonl"));
   const written = {

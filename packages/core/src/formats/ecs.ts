@@ -1,7 +1,7 @@
 import { checkKeys, checkType } from "../base/options.ts";
 import { defineFormat, type Format } from "./format.ts";
 import { safeJson } from "./parts.ts";
-import { type HttpRequest, requestIdOf, requestOf, separate } from "./schema-fields.ts";
+import { errorTypeOf, type HttpRequest, requestIdOf, requestOf, separate } from "./schema-fields.ts";
 import { serviceReader } from "./service.ts";
 
 const requestFields = (request: HttpRequest): object => ({
@@ -42,7 +42,7 @@ export function ecsFormat(options: { serviceName?: string } = {}): Format {
       tags: record.tags,
       "http.request.id": requestIdOf(record.attributes),
       ...(request && requestFields(request)),
-      "error.type": error.type,
+      "error.type": error.type ?? errorTypeOf(record.attributes),
       "error.message": error.message,
       "error.code": error.code,
       "error.stack_trace": error.stack,

@@ -1,7 +1,7 @@
 // What the schemas of Elastic and Google have fields of their own for. Elasticsearch refuses a record in which a field
 // has another type than usual, so a value is taken only if it has the right one.
 import type { LogAttributes, LogValue } from "../record/record.ts";
-import { valueText } from "../values/json-value.ts";
+import { errorMap, marksAside } from "./one-shape.ts";
 import { isMap } from "./parts.ts";
 
 const asText = (value: LogValue | undefined): string | undefined => (typeof value === "string" ? value : undefined);
@@ -12,12 +12,6 @@ const asWhole = (value: LogValue | undefined): number | undefined =>
 /** The main error's own properties are a map under these keys, while a service may log text or anything else there. */
 const ERROR_KEYS = ["error", "err"];
 
-/** Always a map, whose `code` is always text: one library's is a number and the next one's a name. */
-function errorMap(value: LogValue): LogAttributes {
-  if (!isMap(value)) return { message: valueText(value) };
-  return value.code === undefined || value.code === null ? value : { ...value, code: valueText(value.code) };
-}
-
 /** Takes the main error and the place in the source out of the attributes. The rest stay apart, where they can forge no field. */
 export function separate(given: LogAttributes) {
   const rest: Record<string, LogValue> = { ...given };
@@ -26,20 +20,20 @@ export function separate(given: LogAttributes) {
     if (value !== undefined) delete rest[key];
     return value;
   };
-  const message = take("exception.message", asText) ?? asText(rest.error);
   for (const key of ERROR_KEYS) if (rest[key] !== undefined && rest[key] !== null) rest[key] = errorMap(rest[key]);
+  const map = [rest.error, rest.err].find(isMap);
   const error = {
     type: take("exception.type", asText),
-    message,
+    message: take("exception.message", asText) ?? asText(map?.message),
     stack: take("exception.stacktrace", asText),
-    code: isMap(rest.error) ? asText(rest.error.code) : undefined,
+    code: asText(map?.code),
   };
   const file = take("code.file.path", asText);
   const source =
     file === undefined
       ? undefined
       : { file, line: take("code.line.number", asWhole), function: take("code.function.name", asText) };
-  return { error, source, attributes: Object.keys(rest).length > 0 ? rest : undefined };
+  return { error, source, attributes: Object.keys(rest).length > 0 ? marksAside(rest) : undefined };
 }
 
 /** The HTTP request that a record describes in OpenTelemetry's attributes, as request logging writes them. */
@@ -66,3 +60,6 @@ export type HttpRequest = NonNullable<ReturnType<typeof requestOf>>;
 
 /** The id that request logging puts on every record of a request. */
 export const requestIdOf = (attributes: LogAttributes): string | undefined => asText(attributes["http.request.id"]);
+
+/** The kind of failure where nothing was thrown, such as a request's `503` or `aborted`. */
+export const errorTypeOf = (attributes: LogAttributes): string | undefined => asText(attributes["error.type"]);

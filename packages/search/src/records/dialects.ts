@@ -1,6 +1,6 @@
 // What each logger calls a record's fields. To read another logger, add a row, and its real output to the fixtures.
 
-import type { LogValue } from "@spanlog/core";
+import type { LogAttributes } from "@spanlog/core";
 import { isMap } from "@spanlog/core/internal";
 import type { Dialect, Ids, Keys } from "./dialect.ts";
 import { isText } from "./draft.ts";
@@ -55,20 +55,23 @@ const leadingTimeOr =
     return key ? [key, ...others] : others;
   };
 
-/** The field in which an attribute `error` that was only text is repeated, if there is one. */
-const errorText = (line: Fields, error: LogValue | undefined, message: string, type: string): Keys =>
-  !line.has(type) && isMap(error) && error.message === line.get(message) ? [message] : [];
+const errorMapOf = ({ error, err }: LogAttributes): LogAttributes | undefined => [error, err].find(isMap);
+
+/** The field that repeats the message of an `error` or `err` which was not an Error, if there is one. */
+const errorText = (line: Fields, error: LogAttributes | undefined, message: string): Keys =>
+  error && error.message === line.get(message) ? [message] : [];
 
 /** `ecsFormat` repeats some attributes in the schema's own fields. */
 function ecsCopies(line: Fields): Keys {
   const attributes = line.get("attributes");
   if (!isMap(attributes)) return [];
-  const { error } = attributes;
+  const error = errorMapOf(attributes);
+  const wasThrown = line.has("error.stack_trace") || line.get("error.type") !== attributes["error.type"];
   const request = attributes["http.request.method"] === undefined ? [] : ECS_REQUEST_KEYS;
   return [
     ...request,
-    ...(isMap(error) ? ["error.code"] : []),
-    ...errorText(line, error, "error.message", "error.type"),
+    ...(error ? ["error.code"] : []),
+    ...(wasThrown ? [] : ["error.type", ...errorText(line, error, "error.message")]),
   ];
 }
 
@@ -78,7 +81,7 @@ function gcpCopies(line: Fields): Keys {
   if (!isMap(attributes)) return [];
   return [
     ...(attributes["http.request.method"] === undefined ? [] : ["httpRequest"]),
-    ...errorText(line, attributes.error, "exception_message", "exception_type"),
+    ...(line.has("exception_type") ? [] : errorText(line, errorMapOf(attributes), "exception_message")),
   ];
 }
 
