@@ -4,8 +4,6 @@ receivers:
 exporters:
   otlp_http/logs:
     endpoint: ${env:VICTORIALOGS_URL}/insert/opentelemetry
-    # By default the whole resource names the stream, so each process would start a new one.
-    headers: { VL-Stream-Fields: service.name }
   otlp_http/traces:
     endpoint: ${env:JAEGER_OTLP_URL}
   otlp_http/metrics:

@@ -17,13 +17,13 @@ it("gives the failed request's records and spans by one trace id, and counts eve
   const records = await victoriaLogs.query(samplesOf("backends.md", "logsql")[0].replace(/[\da-f]{32}/, traceId));
   expect(records).toMatchObject([
     {
-      _stream: '{service.name="checkout"}',
+      "service.name": "checkout",
       _msg: "order received",
       "customer.tier": "basic",
       "customer.cardToken": "[redacted]",
     },
-    { _stream: '{service.name="payments"}', _msg: "charge failed", amount: "4999.99", "error.code": "LIMIT_EXCEEDED" },
-    { _stream: '{service.name="checkout"}', _msg: "order refused", "payment.status": "402" },
+    { "service.name": "payments", _msg: "charge failed", amount: "4999.99", "error.code": "LIMIT_EXCEEDED" },
+    { "service.name": "checkout", _msg: "order refused", "payment.status": "402" },
   ]);
   expect(await victoriaLogs.query("total:>100 | fields orderId, event_name")).toEqual([
     { orderId: "A-18", event_name: "order.placed" },
