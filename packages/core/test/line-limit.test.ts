@@ -66,6 +66,14 @@ it("leaves out the last attributes when there are too many, but not the main err
   expect(line.dropped_attributes).toBe(103 - Object.keys(line.attributes).length);
 });
 
+it("keeps a stack's frames and causes when it is the messages that are long", () => {
+  const cause = new RangeError(`refused\n${"row\n".repeat(9000)}`);
+  const write = (log) => log.error("failed", new Error(`insert ${"x".repeat(30_000)}`, { cause }));
+  const { stack_trace: stack } = parsed(write, 16_384, gcpFormat());
+  expect(stack).toMatch(/^Error: insert x+…\[truncated]\n +at .*line-limit\.test/);
+  expect(stack).toMatch(/\nCaused by: RangeError: refused\n[row\n]+…\[truncated]\n +at .*line-limit\.test/);
+});
+
 it("cuts the text of a format that is too long whatever the record", () => {
   expect(
     limited(

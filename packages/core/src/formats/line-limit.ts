@@ -17,6 +17,9 @@ const SHORT_TEXT_BYTES = 64;
 const UNLIMITED: unique symbol = /* @__PURE__ */ privateKey("unlimited") as never;
 type Limited = Format & { [UNLIMITED]?: Format };
 
+const fit = (text: string, maxBytes: number): string =>
+  utf8Length(text) <= maxBytes ? text : cutText(text, Math.floor(maxBytes));
+
 /** The message and the attributes as one map, in the order of their claim to stay. No attribute's key is empty. */
 function contentOf(entry: Entry): Fields {
   const { keys, values } = fieldsOf(entry);
@@ -29,8 +32,18 @@ function contentOf(entry: Entry): Fields {
   return content;
 }
 
+/** A stack begins with its message, which could take all the room. So each message in it gets a quarter at most. */
+function cutStack(stack: string, maxBytes: number): string {
+  const parts = stack.split(/(\n +at .*)/);
+  if (parts.length === 1) return fit(stack, maxBytes);
+  return fit(parts.map((part, index) => (index % 2 ? part : fit(part, maxBytes / 4))).join(""), maxBytes);
+}
+
 function withContent(entry: Entry, content: Fields, budget: number): Entry {
   const { keys, values } = shrinkFields(content, budget);
+  const at = keys.indexOf("exception.stacktrace");
+  const [stack, cut] = [content.values[at], values[at]];
+  if (typeof stack === "string" && cut !== stack) values[at] = cutStack(stack, utf8Length(cut as string));
   return {
     ...entry,
     message: values[0] as string,
@@ -43,12 +56,10 @@ function withContent(entry: Entry, content: Fields, budget: number): Entry {
 
 /** For a record whose names and tags fill the line by themselves. */
 function bare(entry: Entry): Entry {
-  const short = (text: string): string =>
-    utf8Length(text) > SHORT_TEXT_BYTES ? cutText(text, SHORT_TEXT_BYTES) : text;
   return {
     ...entry,
-    logger: short(entry.logger),
-    message: short(entry.message),
+    logger: fit(entry.logger, SHORT_TEXT_BYTES),
+    message: fit(entry.message, SHORT_TEXT_BYTES),
     bindings: undefined,
     fields: emptyFields(),
     droppedAttributes: entry.droppedAttributes + fieldsOf(entry).keys.length,
@@ -71,8 +82,7 @@ function shortened(format: Format, entry: Entry, fullBytes: number, maxBytes: nu
     bytes = utf8Length(text);
     if (bytes <= maxBytes) return text;
   }
-  const text = format(recordOf(bare(entry)));
-  return utf8Length(text) <= maxBytes ? text : cutText(text, maxBytes);
+  return fit(format(recordOf(bare(entry))), maxBytes);
 }
 
 /**
