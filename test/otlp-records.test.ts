@@ -106,6 +106,12 @@ it("merges the two variables' headers, and leaves out only a malformed pair", as
   expect(stderr).not.toContain("hunter22");
 });
 
+it("names the body's true type, whatever type the variables' headers give", async () => {
+  const env = { OTEL_EXPORTER_OTLP_HEADERS: "Content-Type=application/json" };
+  const { requests } = await run("http/protobuf", "", "log.info('a')", { env });
+  expect(requests.map(({ headers }) => headers["content-type"])).toEqual(["application/x-protobuf"]);
+});
+
 it.each([
   ["OTEL_LOGRECORD_ATTRIBUTE_COUNT_LIMIT", {}],
   ["OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT", { text: "[truncated]", n: 1 }],

@@ -112,8 +112,10 @@ export function resolveConnection(
   const pairs = [
     // A browser would ask the server for leave to send this header.
     ...(hostProcess ? [["user-agent", `spanlog/${VERSION}`] as const] : []),
-    ...Object.entries({ "content-type": contentType, ...(authorization && { authorization }) }),
+    ...(authorization ? [["authorization", authorization] as const] : []),
     ...(signal ? headersFromEnv(signal) : []),
+    // The variables also serve other exporters, whose bodies may be of another type.
+    ["content-type", contentType] as const,
     ...checkHeaders(defaultHeaders),
     ...checkHeaders(options.headers ?? {}),
   ];
