@@ -66,6 +66,8 @@ export async function startServer(name: ServerName, { config, args, env = {}, re
     child.once("error", reject);
     ended.then(() => reject(new Error(`${name} did not start:\n${output}`)));
   });
+  // Otherwise a crash would show only as a refused connection.
+  child.once("close", (code) => code && !child.killed && console.error(`${name} has failed:\n${output.slice(-8000)}`));
   return {
     output: () => output,
     stop(signal = "SIGTERM") {
