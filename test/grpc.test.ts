@@ -95,6 +95,7 @@ describe("choosing gRPC", () => {
     expect(() => otlpSink({ protocol: "GRPC" })).toThrow("protocol must be one of http/protobuf, http/json, grpc");
     expect(() => otlpSink({ protocol: "http/json" })).toThrow("except in start()");
     expect(() => otlpSink({ protocol: "grpc", url: "unix:/run/otel" })).toThrow("url must be an http://");
+    expect(() => otlpSink({ protocol: "grpc", url: "me:hunter2@127.0.0.1:port" })).toThrow('got "127.0.0.1:port"');
     expect(() => httpSink({ protocol: "grpc", url: "http://127.0.0.1/" })).toThrow('got "protocol"');
   });
 

@@ -1,7 +1,8 @@
 import { flush } from "spanlog";
 import { otlpSink } from "spanlog/otlp";
 import { expect, it } from "vitest";
-import { runScript } from "../support/child.ts";
+import { runScript, tempDir } from "../support/child.ts";
+import { spanlog } from "../support/command.ts";
 import { logTo, numbers, range, service } from "../support/numbered.ts";
 import { privatePki } from "../support/pki.ts";
 import { runService } from "../support/service.ts";
@@ -77,4 +78,16 @@ it.each(["plain", "secure"])("says what to change when a %s port speaks the othe
     (await runScript(service({ ...options, tls: pki?.pem }, "burst(3)", { hooks: { timeoutMs: 2000 } }))).stderr;
   expect(await told({ url: collector.endpoint, protocol: "grpc" })).toContain("it does not speak gRPC");
   expect(await told({ url: `${collector.grpcEndpoint}/v1/logs` })).toContain("it speaks gRPC");
+});
+
+it("takes the three signals of spanlog doctor, by each protocol", async () => {
+  const { endpoint, grpcEndpoint, stop } = await fileCollector();
+  const ways = { grpc: grpcEndpoint, "http/protobuf": endpoint, "http/json": endpoint };
+  for (const [protocol, url] of Object.entries(ways)) {
+    const run = await spanlog(["doctor", "--endpoint", url, "--protocol", protocol], { cwd: tempDir() });
+    expect(run).toMatchObject({ code: 0, stdout: expect.stringContaining("No problem found") });
+  }
+  const { logs, spans, metrics } = await stop();
+  expect([logs.length, spans.length, metrics.length]).toEqual([3, 3, 3]);
+  expect(spans.map(({ traceId }) => traceId)).toEqual(logs.map(({ traceId }) => traceId));
 });

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
+import { addDoctorCommand } from "./commands/doctor.ts";
 import { addExportCommand } from "./commands/export.ts";
 import { addPrettyCommand } from "./commands/pretty.ts";
 import { addPseudonymCommand } from "./commands/pseudonym.ts";
@@ -16,6 +17,7 @@ Examples:
   spanlog search logs/ --since 1h --where 'ms>250'
   spanlog export logs/ --level warn -o bug-report.zip
   spanlog view
+  spanlog doctor
 
 Each command has its own --help.`;
 
@@ -30,6 +32,7 @@ addPrettyCommand(program);
 addSearchCommand(program);
 addExportCommand(program);
 addViewCommand(program);
+addDoctorCommand(program);
 addPseudonymCommand(program);
 exitWhenOutputFails();
 

@@ -1,13 +1,11 @@
 import { createRequire } from "node:module";
 import { reasonOf } from "@spanlog/core/internal";
+import { OLD_LINE } from "@spanlog/otlp/internal";
 
 /** Packages by name, each with an `import()` of it that a bundler can follow. */
 type Importers = Record<string, () => Promise<unknown>>;
 
 export type Packages<T extends Importers> = { [Name in keyof T]: Awaited<ReturnType<T[Name]>> };
-
-/** The last SDK that runs on api 1.9. */
-const OLD_LINE = ["sdk-logs@0.223", "sdk-metrics@2", "resources@2", "otlp-transformer@0.223"];
 
 function explain(error: unknown): string {
   const reason = reasonOf(error).split("\n")[0];

@@ -3,6 +3,7 @@ import { createHandler } from "./server/routes.ts";
 import { DEFAULT_LIMITS, Store, type StoreLimits } from "./store/store.ts";
 
 export type { LogData, MetricPoint, Source, SpanEvent, ViewerLog, ViewerSpan } from "./model.ts";
+export { messageType } from "./otlp/schema.ts";
 export { decodeSpans } from "./otlp/spans.ts";
 export type { Store };
 

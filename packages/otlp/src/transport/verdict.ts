@@ -18,7 +18,7 @@ const LONGEST_RETRY_AFTER_MS = 3_600_000;
 const MAX_MESSAGE_LENGTH = 300;
 
 /** An address without what may be secret in it. */
-export const shownUrl = (url: string): string => url.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//");
+export const shownUrl = (url: string): string => url.replace(/[?#].*/s, "").replace(/(^|\/\/)[^/]*@/, "$1");
 
 function retryAfterMs(header: string | undefined): number | undefined {
   if (!header) return undefined;

@@ -5,8 +5,7 @@ import { checkKeys, invalid, SINK_OPTIONS } from "@spanlog/core/internal";
 import { otelSink } from "@spanlog/otel";
 import { otlpSink } from "@spanlog/otlp";
 import type { ResourceOptions } from "@spanlog/otlp/internal";
-import { CONNECTION_OPTIONS, type OtlpSinkOptions, protocolOf } from "@spanlog/otlp/internal";
-import { exportersOf } from "../env.ts";
+import { CONNECTION_OPTIONS, exportersOf, type OtlpSinkOptions, protocolOf } from "@spanlog/otlp/internal";
 import { exporterSink, jsonSink } from "./exporter-sink.ts";
 import type { ExportOptions } from "./options.ts";
 

@@ -4,9 +4,7 @@ import { directSink, type SinkWriter } from "@spanlog/core/internal";
 import type { MetricsSinkOptions } from "@spanlog/otel";
 import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
-import { type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
-import { connectionBeside } from "../connection.ts";
-import { exportersOf } from "../env.ts";
+import { connectionBeside, exportersOf, type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
 import { MetricsExport } from "./export.ts";
 
 /** Stands in for the global provider, and so keeps the reporter from moving to it. */

@@ -1,7 +1,23 @@
-import { readEnv } from "@spanlog/core/internal";
-import { CONNECTION_OPTIONS, protocolOf, type SignalOptions } from "@spanlog/otlp/internal";
+// Whether `start` exports a signal, and where to. `spanlog doctor` must come to the same answers.
+import { readEnv, readVariable } from "@spanlog/core/internal";
+import { CONNECTION_OPTIONS } from "./transport/connection.ts";
+import { protocolOf, type SignalOptions } from "./transport/protocol.ts";
 
 const KEYS = [...CONNECTION_OPTIONS, "protocol"];
+
+/** Which of the known exporters `OTEL_LOGS_EXPORTER`, or the variable of another signal, lists. */
+export function exportersOf(signal: "LOGS" | "METRICS" | "TRACES"): string[] {
+  const known = ["otlp", "none", ...{ LOGS: ["console"], METRICS: ["console", "prometheus"], TRACES: [] }[signal]];
+  const parse = (text: string): string[] | undefined => {
+    const names = text
+      .toLowerCase()
+      .split(",")
+      .map((name) => name.trim());
+    return names.some((name) => known.includes(name)) ? names : undefined;
+  };
+  const names = readVariable(`OTEL_${signal}_EXPORTER`, parse, `a list of ${known.join(", ")}`) ?? ["otlp"];
+  return names.includes("none") ? [] : names;
+}
 
 /**
  * Where metrics or spans go: beside the records, unless a variable gives them an address of their own. `otlp` is

@@ -1,0 +1,2 @@
+/** The last SDK that runs on api 1.9, which `start` and `spanlog doctor` both point to. */
+export const OLD_LINE = ["sdk-logs@0.223", "sdk-metrics@2", "resources@2", "otlp-transformer@0.223"];
