@@ -12,6 +12,7 @@ const library: UserConfig = {
     "otlp-fetch": "packages/otlp/src/index.fetch.ts",
     node: "entries/node.ts",
     sdk: "packages/sdk/src/index.ts",
+    register: "packages/sdk/src/register.ts",
     http: "packages/bridges/src/http/index.ts",
     bridges: "packages/bridges/src/index.ts",
     testing: "packages/testing/src/index.ts",

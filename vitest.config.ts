@@ -19,6 +19,7 @@ export default defineConfig({
       suite("long", ["test/long/*.test.ts"], 180_000),
       suite("backends", ["test/backends/*.test.ts"], 120_000, ["test/backends/setup.ts"]),
       suite("corpus", ["test/corpus/*.test.ts"], 60_000, ["test/corpus/install.ts"]),
+      suite("tracers", ["test/tracers/*.test.ts"], 60_000, ["test/tracers/install.ts"]),
       suite("compat", ["test/compat/*.test.ts"], 300_000, ["test/compat/install.ts"]),
     ],
   },

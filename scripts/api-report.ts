@@ -4,7 +4,7 @@ import manifest from "../package.json" with { type: "json" };
 import { type Declaration, surfaceOf, withoutComments } from "./declarations.ts";
 
 const entries = Object.keys(manifest.exports)
-  .filter((path) => !path.endsWith(".json"))
+  .filter((path) => !path.endsWith(".json") && path !== "./register")
   .map((path) => ({ name: `spanlog${path.slice(1)}`, ...surfaceOf(path.slice(2) || "index") }));
 const fetchEntry = { name: "spanlog/otlp, on runtimes that send with fetch", ...surfaceOf("otlp-fetch") };
 

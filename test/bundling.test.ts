@@ -47,6 +47,18 @@ describe("a minified single-file bundle, with no node_modules", () => {
     expect(receiver.logs).toMatchObject([ORDER_PLACED]);
   });
 
+  it("has the tracer, and says that it lacks the instrumentations", async () => {
+    const receiver = await startReceiver();
+    const source = `import { trace } from "@opentelemetry/api"; import { start } from "spanlog/sdk";
+      start({ tracing: true }); setTimeout(() => trace.getTracer("a").startSpan("work").end(), 500);`;
+    const code = await bundle(source, { format: "esm" });
+    const { stderr } = await runAlone(code, "app.mjs", { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.endpoint });
+    expect([stderr, receiver.spans[0]?.name]).toEqual([
+      expect.stringMatching(/^spanlog: requests are not traced.*\n$/),
+      "work",
+    ]);
+  });
+
   it.each([
     ["esm", "http/protobuf"],
     ["esm", "http/json"],

@@ -80,7 +80,9 @@ it("sends nothing twice when three processes recover one folder", async () => {
   const receiver = await startReceiver();
   await Promise.all(
     range(3).map((index) =>
-      runScript(script(receiver.url, { directory }, "burst(10)"), { env: { FIRST: 3000 + 10 * index } }),
+      runScript(script(receiver.url, { directory }, "burst(10); await flush({ timeoutMs: 30_000 })"), {
+        env: { FIRST: 3000 + 10 * index },
+      }),
     ),
   );
   expect(numbers(receiver.logs)).toEqual(range(3030));

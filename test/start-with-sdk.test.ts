@@ -5,6 +5,7 @@ import { bodies, lastMetric, runService } from "./support/service.ts";
 const TRACING = `const sdk = new NodeSDK({ serviceName: "traced", instrumentations: [new HttpInstrumentation()] });
   sdk.start();`;
 const LOGGING = `const logging = start({ serviceName: "logged" });`;
+const TWO_NAMES = expect.stringMatching(/^spanlog: records go out under the service name "logged", but [^\n]*\n$/);
 const STOP = "await logging.shutdown(); await sdk.shutdown();";
 const COMPLAIN = "diag.setLogger({ error: console.error, warn: console.error, info() {}, debug() {}, verbose() {} });";
 
@@ -30,7 +31,11 @@ describe.each(["module", "commonjs"])("as a %s", (type) => {
       { type },
     );
     // One span a request, and none for an export.
-    expect([run.stderr, run.spans.length, new Set(run.spans.map((span) => span.traceId)).size]).toEqual(["", 50, 50]);
+    expect([run.stderr, run.spans.length, new Set(run.spans.map((span) => span.traceId)).size]).toEqual([
+      TWO_NAMES,
+      50,
+      50,
+    ]);
     const printed = jsonLines(run.stdout);
     for (const { traceId, spanId, events, raw } of run.spans) {
       const path = raw.attributes.find(({ key }) => key === "url.path").value.stringValue;
@@ -63,7 +68,10 @@ describe.each(["module", "commonjs"])("as a %s", (type) => {
       ${STOP}`,
       { type },
     );
-    expect([run.stderr, bodies(run).sort()]).toEqual(["", ["older", "ours", "ours early", "theirs", "theirs early"]]);
+    expect([run.stderr, bodies(run).sort()]).toEqual([
+      TWO_NAMES,
+      ["older", "ours", "ours early", "theirs", "theirs early"],
+    ]);
     const [{ traceId, events }] = run.spans;
     const traced = run.logs.filter((log) => log.traceId === traceId);
     // The application's own providers are the global ones, and carry what is theirs.
@@ -109,7 +117,10 @@ it("goes on exporting other libraries' records when a later SDK uses another cop
     require("@opentelemetry/api").logs.getLogger("library").emit({ body: "theirs" });
     ${STOP}`,
   );
-  expect([run.stderr, run.logs]).toMatchObject(["", [{ body: "theirs", resource: { "service.name": "logged" } }]]);
+  expect([run.stderr, run.logs]).toMatchObject([
+    TWO_NAMES,
+    [{ body: "theirs", resource: { "service.name": "logged" } }],
+  ]);
 });
 
 it("exports a record once although a sink echoes it into the Logs API", async () => {

@@ -1,7 +1,7 @@
 // Takes orders, and has the payments service charge for them.
 import { defineEvent, getLogger, withAttributes } from "spanlog";
+import { start } from "spanlog/sdk";
 import { post, type Reply, serve } from "./http.ts";
-import { startTelemetry } from "./telemetry.ts";
 
 export interface Order {
   orderId: string;
@@ -11,7 +11,7 @@ export interface Order {
 }
 
 const [paymentsUrl] = process.argv.slice(2);
-const stop = startTelemetry("checkout");
+start({ serviceName: "checkout", tracing: true, spanEvents: { setStatus: true } });
 const log = getLogger("checkout.orders");
 
 const OrderPlaced = defineEvent("order.placed", {
@@ -31,4 +31,4 @@ async function placeOrder({ total, gift, customer }: Order): Promise<Reply> {
   return { status: 201, body: charge.body };
 }
 
-await serve((order: Order) => withAttributes({ orderId: order.orderId }, () => placeOrder(order)), stop);
+await serve((order: Order) => withAttributes({ orderId: order.orderId }, () => placeOrder(order)));

@@ -17,7 +17,7 @@ export async function post(url: string, body: object): Promise<Reply> {
 }
 
 /** Serves JSON on a free loopback port, which it tells the demo, until the demo lets go of this process. */
-export async function serve<Body>(handle: (body: Body) => Promise<Reply>, stop: () => Promise<void>): Promise<void> {
+export async function serve<Body>(handle: (body: Body) => Promise<Reply>): Promise<void> {
   const server = http.createServer(async (request, response) => {
     const reply = await (json(request) as Promise<Body>).then(handle).catch((error): Reply => {
       getLogger("http").error("request failed", error);
@@ -28,6 +28,5 @@ export async function serve<Body>(handle: (body: Body) => Promise<Reply>, stop: 
   await once(server.listen(0, "127.0.0.1"), "listening");
   process.send?.(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
   await once(process, "disconnect");
-  await new Promise((resolve) => server.close(resolve));
-  await stop();
+  server.close();
 }

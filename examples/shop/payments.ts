@@ -1,10 +1,10 @@
 // Charges cards. Its bank declines anything over 1,000.
 import { setTimeout } from "node:timers/promises";
 import { getLogger } from "spanlog";
+import { start } from "spanlog/sdk";
 import { type Reply, serve } from "./http.ts";
-import { startTelemetry } from "./telemetry.ts";
 
-const stop = startTelemetry("payments");
+start({ serviceName: "payments", tracing: true, spanEvents: { setStatus: true } });
 const log = getLogger("payments.charges");
 
 class CardDeclined extends Error {
@@ -28,4 +28,4 @@ async function charge({ amount }: { amount: number }): Promise<Reply> {
   }
 }
 
-await serve(charge, stop);
+await serve(charge);

@@ -10,7 +10,8 @@ import { installNode, Project, pack, publishToGit } from "./project.ts";
 
 const scratch = mkdtempSync(join(tmpdir(), "spanlog-install-"));
 const otel = (...names) => names.map((name) => `@opentelemetry/${name}`);
-const tracing = (version) => otel(`sdk-trace@${version}`, `context-async-hooks@${version}`, "api-logs");
+const tracing = (version) =>
+  otel(`sdk-trace@${version}`, `context-async-hooks@${version}`, `resources@${version}`, "api-logs");
 const ANY = "^2.9.0 || ^3.0.0";
 
 let projects = 0;
@@ -50,7 +51,13 @@ async function expectEntryPoints(app) {
   expect((await app.run("node_modules/.bin/spanlog", ["--version"])).stdout).toContain(manifest.version);
 }
 
+async function expectTrace(app) {
+  const { stderr, spans, logs } = await exportFrom(app, "traced.mjs", "http/protobuf");
+  expect([stderr, spans.map((span) => span.traceId)]).toEqual(["", Array(2).fill(logs[0].traceId)]);
+}
+
 async function expectAllToWork(app) {
+  await expectTrace(app);
   await expectEntryPoints(app);
   for (const protocol of ["http/protobuf", "http/json"]) await expectDelivery(app, protocol);
 }
@@ -66,7 +73,7 @@ it.each([
   await expectAllToWork(app);
 });
 
-it("works on Node 24 with api 1.9, and for http/json names a command that makes it work", async () => {
+it("works on Node 24 with api 1.9, and for http/json and tracing names a command that makes them work", async () => {
   const app = await project(nodes[24]).install(...otel("api@1.9"), ...tracing(2));
   await app.install(sources.tarball);
   expect([app.versionOf("api"), app.versionOf("sdk-logs")].join(" ")).toMatch(/^1\.9\.\d+ 3\./);
@@ -75,7 +82,11 @@ it("works on Node 24 with api 1.9, and for http/json names a command that makes 
 
   const { stderr } = await exportFrom(app, "app.mjs", "http/json");
   expect(stderr).toContain("lost 2 of 2 records (no_sdk: 2)");
-  await app.install(.../run: npm install (.*)/.exec(stderr)[1].split(" "));
+  const untraced = await exportFrom(app, "traced.mjs", "http/protobuf");
+  const [, command] = /run: npm install (.*)/.exec(stderr);
+  expect([bodies(untraced), untraced.stderr]).toEqual([["served"], expect.stringContaining(command)]);
+  await app.install(...command.split(" "));
+  await expectTrace(app);
   expect(app.versionOf("api")).toMatch(/^1\.9\./);
   await expectDelivery(app, "http/json");
 });
@@ -84,8 +95,8 @@ it("works on Node 24 with api 1.9, and for http/json names a command that makes 
 function lowEnds(line) {
   return Object.entries(manifest.dependencies).map(([name, range]) => {
     const starts = range.match(/(?<=\^|>=)[\d.]+/g);
-    const spansBothLines = range.endsWith("<0.400.0");
-    return `${name}@${line === "old" ? starts[0] : spansBothLines ? "0.300.0" : starts.at(-1)}`;
+    const firstOfNewLine = { "<0.400.0": "0.300.0", "<0.40.0": "0.34.0" }[range.split(" ").at(-1)] ?? starts.at(-1);
+    return `${name}@${line === "old" ? starts[0] : firstOfNewLine}`;
   });
 }
 
@@ -98,7 +109,10 @@ it("works on the oldest Node with the oldest dependencies, and beside their Node
 
   const run = await exportFrom(app, "node-sdk.cjs", "http/protobuf");
   const senders = run.logs.map((log) => `${log.body} ${log.resource["service.name"]}`).sort();
-  expect([run.stderr, senders]).toEqual(["", ["bridged traced", "ours logged", "theirs traced"]]);
+  expect([run.stderr, senders]).toEqual([
+    expect.stringMatching(/^spanlog: records go out under .*\n$/),
+    ["bridged traced", "ours logged", "theirs traced"],
+  ]);
 });
 
 it("works with the first release of the new SDK", async () => {

@@ -63,6 +63,7 @@ export const spansOf = (request) =>
     traceId: hex(raw.traceId),
     spanId: hex(raw.spanId),
     parentSpanId: hex(raw.parentSpanId),
+    attributes: plainAttributes(raw.attributes),
     events: (raw.events ?? []).map((event) => ({ name: event.name, attributes: plainAttributes(event.attributes) })),
   }));
 

@@ -4,8 +4,8 @@ import { startReceiver } from "./receiver.ts";
 /** Each name that a script may use, with the module that exports it. */
 const NAMES = {
   spanlog: "getLogger, stats, withAttributes, memorySink, lockConfiguration",
-  "spanlog/sdk": "start",
-  "@opentelemetry/api": "diag, logs, metrics, trace",
+  "spanlog/sdk": "start, spanProcessor",
+  "@opentelemetry/api": "context, diag, logs, metrics, propagation, trace",
   "@opentelemetry/api-logs": "logs as apiLogs",
   "@opentelemetry/sdk-node": "NodeSDK",
   "@opentelemetry/sdk-logs": "InMemoryLogRecordExporter, LoggerProvider, SimpleLogRecordProcessor",
@@ -27,13 +27,13 @@ const uses = (body, name) => new RegExp(`(?<![\\w.])${name.split(" ").at(-1)}[.(
  * Runs a script that exports to a receiver of its own, and gives the receiver with how the script ended.
  * `env` may be a function of the receiver.
  */
-export async function runService(body, { env, type = "module", script } = {}) {
+export async function runService(body, { env, type = "module", script, flags } = {}) {
   const receiver = await startReceiver({ script });
   const variables = {
     OTEL_EXPORTER_OTLP_ENDPOINT: receiver.endpoint,
     ...(typeof env === "function" ? env(receiver) : env),
   };
-  return Object.assign(receiver, await runScript(withImports(body, type), { env: variables, type }));
+  return Object.assign(receiver, await runScript(withImports(body, type), { env: variables, type, flags }));
 }
 
 export const bodies = ({ logs }) => logs.map((record) => record.body);

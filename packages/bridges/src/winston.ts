@@ -18,6 +18,7 @@ import {
 } from "@spanlog/core/internal";
 import { copyOf, isObject, isPlain, maskLikeError, show } from "./arguments.ts";
 import { withOrigin } from "./echo.ts";
+import { guardWinstonEcho } from "./instrumented.ts";
 import { chooseLogger, type LoggerOption } from "./logger-option.ts";
 import { type Call, relay } from "./relay.ts";
 import { adoptIds } from "./remote-span.ts";
@@ -35,12 +36,13 @@ type StreamMethod = (info: unknown, ...rest: unknown[]) => unknown;
 interface WinstonLogger extends Record<"write" | "_transform" | "push", StreamMethod> {
   level?: string;
   levels?: Record<string, number>;
+  readonly transports?: readonly unknown[];
 }
 
 interface Transport {
   level?: string | undefined;
   silent?: boolean;
-  on(event: "pipe", listener: (logger: WinstonLogger) => void): unknown;
+  on(event: "pipe" | "unpipe", listener: (logger: WinstonLogger) => void): unknown;
 }
 
 const LEVEL = Symbol.for("level");
@@ -111,12 +113,25 @@ export function winstonTransport(options: WinstonTransportOptions = {}): any {
   const streams = hostProcess?.getBuiltinModule?.("stream") as { Writable: new (options: object) => Transport };
   if (!streams) throw new Error("spanlog: winstonTransport needs Node's streams, which this runtime lacks");
   let parent: WinstonLogger | undefined;
+  let isPiped = false;
 
-  function write(info: Info, done: () => void): void {
+  function takes(info: Info): boolean {
     const { levels = {}, level: loggerLevel } = parent ?? {};
     const threshold = levels[transport.level ?? loggerLevel ?? ""] ?? Infinity;
     // A format that leaves a record out passes on `false`.
-    if (isObject(info) && !transport.silent && (levels[String(info[LEVEL])] ?? 0) <= threshold) {
+    return isObject(info) && !transport.silent && (levels[String(info[LEVEL])] ?? 0) <= threshold;
+  }
+
+  let hasLookedForEcho = false;
+  function lookForEcho(): void {
+    for (const other of parent?.transports ?? []) guardWinstonEcho(other, view, (info) => isPiped && takes(info));
+  }
+
+  function write(info: Info, done: () => void): void {
+    // The instrumentation adds its transport after those of `createLogger`.
+    if (!hasLookedForEcho) lookForEcho();
+    hasLookedForEcho = true;
+    if (takes(info)) {
       runInContext(callContexts.get(info) ?? activeContext(), () => log(view, info, parent));
     }
     done();
@@ -129,7 +144,12 @@ export function winstonTransport(options: WinstonTransportOptions = {}): any {
   });
   transport.on("pipe", (logger) => {
     parent = logger;
+    isPiped = true;
     followCalls(logger);
+    lookForEcho();
+  });
+  transport.on("unpipe", () => {
+    isPiped = false;
   });
   return Object.assign(transport, { name: "spanlog", level: checkType("level", options.level, "string"), log: write });
 }

@@ -9,8 +9,10 @@ export { matchesGlob } from "./base/glob.ts";
 export { hostProcess, readEnv, wantsColor } from "./base/host.ts";
 export { checkChoice, checkKeys, checkList, checkObject, checkPositive, checkType, invalid } from "./base/options.ts";
 export { orNothing } from "./base/or-nothing.ts";
+export { apiLogsProvider, otelGlobals } from "./base/otel-globals.ts";
 export { privateKey, slot } from "./base/registry.ts";
 export { streamHandle } from "./base/stream-handle.ts";
+export { attachSink } from "./config/attach.ts";
 export { flushBeforeSignal } from "./config/before-exit.ts";
 export { despiteLock } from "./config/controls.ts";
 export {
@@ -68,7 +70,7 @@ export { describeService } from "./formats/service.ts";
 export type { AttributeMap } from "./logger/attribute-types.ts";
 export { asLogCall, contextOf, isInsideLogCall, submit, type View } from "./logger/capture.ts";
 export { viewOf } from "./logger/logger.ts";
-export { Bindings } from "./record/bindings.ts";
+export { Bindings, bind } from "./record/bindings.ts";
 export { activeContext, addAttributes, runInContext } from "./record/context.ts";
 export { ENTRY, type Entry, fieldsOf, flattenEntry, recordOf } from "./record/entry.ts";
 export {
@@ -92,6 +94,7 @@ export {
 export { entryOf } from "./record/revise.ts";
 export type { Boundary } from "./record/source.ts";
 export { idsOf, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
+export { maskQuery } from "./record/url-query.ts";
 export {
   announce,
   isWritingToConsole,
@@ -115,6 +118,7 @@ export {
   type Fields,
   isDouble,
   isFields,
+  mergeFields,
   REDACTED,
   setField,
   TRUNCATED,

@@ -1,4 +1,5 @@
 // The Logs API, by shape: api 1.9 has neither its names nor its types, and api-logs is a package of its own.
+import { apiLogsProvider, otelGlobals } from "@spanlog/core/internal";
 
 /** A logger provider of either line of the OpenTelemetry SDK. */
 export interface LoggerProviderLike {
@@ -6,20 +7,13 @@ export interface LoggerProviderLike {
   forceFlush?(): Promise<unknown>;
 }
 
-interface Globals {
-  [API]?: { logs?: LoggerProviderLike };
-  [API_LOGS]?: (version: number) => LoggerProviderLike;
-}
-
-// Where every version of each package keeps its global, so that copies of it find one another.
-const API: unique symbol = Symbol.for("opentelemetry.js.api.1");
-const API_LOGS: unique symbol = Symbol.for("io.opentelemetry.js.api.logs");
-
 /** The provider registered through `@opentelemetry/api` 1.10 or later. */
-export const providerOfApi = (): LoggerProviderLike | undefined => (globalThis as Globals)[API]?.logs;
+export const providerOfApi = (): LoggerProviderLike | undefined =>
+  otelGlobals()?.logs as LoggerProviderLike | undefined;
 
 /** The provider registered through `@opentelemetry/api-logs`. */
-export const providerOfApiLogs = (): LoggerProviderLike | undefined => (globalThis as Globals)[API_LOGS]?.(1);
+export const providerOfApiLogs = (): LoggerProviderLike | undefined =>
+  apiLogsProvider() as LoggerProviderLike | undefined;
 
 /** Marks the provider through which `start()` takes other libraries' records. It leads back into spanlog. */
 export const INBOUND: unique symbol = Symbol.for("spanlog.inbound.v1");

@@ -34,6 +34,7 @@ export function otelSink(options: OtelSinkOptions = {}): Sink {
   }
 
   return directSink("otel", options, () => ({
+    exportsLogs: true,
     write(entry) {
       const provider = loggerProvider ?? applicationProvider();
       if (!provider) return { reason: "no_provider", explanation: NO_PROVIDER };

@@ -1,8 +1,10 @@
 import { type Span, SpanStatusCode } from "@opentelemetry/api";
 import type { Sink, SinkOptions } from "@spanlog/core";
 import {
+  checkChoice,
   checkKeys,
   checkType,
+  choiceFromEnv,
   directSink,
   type Entry,
   ERROR,
@@ -21,6 +23,8 @@ import { type FlatAttributes, flattenInto } from "./flatten.ts";
 export interface SpanEventSinkOptions extends SinkOptions {
   /** True makes a record at `error` or above mark its span as failed. Default false. */
   setStatus?: boolean;
+  /** `events-and-errors` takes only the records of `defineEvent`, and those at `error` or above. Default `all`. */
+  mode?: "all" | "events-and-errors";
 }
 
 /** What the SDK's spans show of themselves. Another tracer's may show neither. */
@@ -60,8 +64,9 @@ function splitException(fields: Fields): { rest: Fields; exception?: Fields } {
 }
 
 /** Adds the entry's events if all of them fit. */
-function addEvents(span: Span, entry: Entry): boolean {
-  const { rest, exception } = splitException(fieldsOf(entry));
+function addEvents(span: Span, entry: Entry, addsException: boolean): boolean {
+  const { rest, exception: found } = splitException(fieldsOf(entry));
+  const exception = addsException && found;
   if (roomFor(span, entry.level.severity) < (exception ? 2 : 1)) return false;
   const attributes = { "log.severity": entry.level.name.toUpperCase(), "log.message": entry.message.toWellFormed() };
   addEvent(span, entry.event ?? "log", flattenInto(attributes, rest));
@@ -74,17 +79,21 @@ function addEvents(span: Span, entry: Entry): boolean {
  * `exception` event if it has an error. A record with no recording span is not for this sink, and is not counted.
  */
 export function spanEventSink(options: SpanEventSinkOptions = {}): Sink {
-  checkKeys("the options of spanEventSink", options, [...SINK_OPTIONS, "setStatus"]);
+  checkKeys("the options of spanEventSink", options, [...SINK_OPTIONS, "setStatus", "mode"]);
   const setStatus = checkType("setStatus", options.setStatus, "boolean");
+  const takesAll = checkChoice("mode", options.mode, ["all", "events-and-errors"]) !== "events-and-errors";
+  // The conventions are moving exceptions from spans to log records.
+  const addsException = choiceFromEnv(["logs", "logs/dup"], "OTEL_SEMCONV_EXCEPTION_SIGNAL_OPT_IN") !== "logs";
   return directSink("span-events", options, () => ({
     needsSpan: true,
     write(entry) {
-      const span = spanOf(entry.context);
+      const isError = entry.level.severity >= ERROR.severity;
+      const span = takesAll || isError || entry.event !== undefined ? spanOf(entry.context) : undefined;
       if (!span?.isRecording?.()) return "skipped";
-      if (setStatus && entry.level.severity >= ERROR.severity) {
+      if (setStatus && isError) {
         span.setStatus({ code: SpanStatusCode.ERROR, message: entry.message.toWellFormed() });
       }
-      return addEvents(span, entry) ? undefined : { reason: "span_full", explanation: SPAN_FULL };
+      return addEvents(span, entry, addsException) ? undefined : { reason: "span_full", explanation: SPAN_FULL };
     },
   }));
 }

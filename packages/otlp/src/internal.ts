@@ -1,10 +1,13 @@
 // What other workspaces may use. None of it is public.
 export { readOtlpReceipt } from "./codec/receipt.ts";
+export type { SpanEntry, SpanLink } from "./codec/span-entry.ts";
 export { connectionBeside, exportersOf } from "./destinations.ts";
 export { OLD_LINE } from "./old-sdk.ts";
 export { adviceFor, type OtlpSinkOptions, queueLimits } from "./otlp-sink.ts";
 export { postingPlan } from "./platform.ts";
-export { type ResourceOptions, resolveResource } from "./resource.ts";
+export { instanceId, type ResourceOptions, type ResourceReader, resourceReader } from "./resource.ts";
+export { offerResource, type Resource, type SdkResource } from "./sdk-resource.ts";
+export { spanSink } from "./span-sink.ts";
 export { CONNECTION_OPTIONS, type ConnectionOptions } from "./transport/connection.ts";
 export { NodePoster, signalPoster } from "./transport/node/poster.ts";
 export type { Answer, Failure, Reply, ReplyPoll } from "./transport/poster.ts";

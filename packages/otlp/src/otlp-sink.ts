@@ -1,5 +1,4 @@
 import type { Sink, SinkOptions } from "@spanlog/core";
-import type { Value } from "@spanlog/core/internal";
 import {
   checkKeys,
   checkPositive,
@@ -16,7 +15,7 @@ import {
 import { ProtobufCodec } from "./codec/protobuf/codec.ts";
 import { readOtlpReceipt } from "./codec/receipt.ts";
 import { type Platform, postingPlan, type SpoolOptions } from "./platform.ts";
-import { type ResourceOptions, resolveResource } from "./resource.ts";
+import { type ResourceOptions, resourceReader } from "./resource.ts";
 import { CONNECTION_OPTIONS, type ConnectionOptions } from "./transport/connection.ts";
 import type { Protocol } from "./transport/protocol.ts";
 
@@ -68,12 +67,7 @@ export function queueLimits(
 
 export function createOtlpSink(platform: Platform, options: OtlpSinkOptions): Sink {
   checkKeys("the options of otlpSink", options, KEYS);
-  const resource = resolveResource(options);
-  const flattens = checkType("flatten", options.flatten, "boolean");
-  const codec = new ProtobufCodec(
-    { keys: Object.keys(resource), values: Object.values(resource) as Value[] },
-    flattens,
-  );
+  const codec = new ProtobufCodec(resourceReader(options), checkType("flatten", options.flatten, "boolean"));
   const connection = platform.logsConnection(options, codec.contentType);
   const limits = queueLimits(options);
   if (isExportTurnedOff(options.url !== undefined))
@@ -81,6 +75,6 @@ export function createOtlpSink(platform: Platform, options: OtlpSinkOptions): Si
   return queuedSink("otlp", options, (engine) => {
     const posting = postingPlan(platform.poster(connection, options, "logs"), readOtlpReceipt, adviceFor(options));
     const spool = options.spool === undefined ? undefined : platform.spool(options.spool);
-    return engine({ ...limits, ...posting, encoder: codec, spool });
+    return engine({ ...limits, ...posting, encoder: codec, spool, exportsLogs: true });
   });
 }

@@ -1,7 +1,15 @@
-import { checkObject, checkType, hostProcess, invalid, resourceFromEnv, VERSION } from "@spanlog/core/internal";
-
-/** A value that describes a service. */
-export type ResourceValue = string | number | boolean | readonly string[] | readonly number[] | readonly boolean[];
+import {
+  checkObject,
+  checkType,
+  hostProcess,
+  invalid,
+  orNothing,
+  reportOnce,
+  resourceFromEnv,
+  slot,
+  VERSION,
+} from "@spanlog/core/internal";
+import { type Resource, type ResourceValue, sdkResource } from "./sdk-resource.ts";
 
 /** Which service the records come from. */
 export interface ResourceOptions {
@@ -13,26 +21,79 @@ export interface ResourceOptions {
 
 const isScalar = (value: unknown): boolean => ["string", "number", "boolean"].includes(typeof value);
 
-/** The resource's attributes: options over the environment, and the environment over the defaults. */
-export function resolveResource({ serviceName, resource = {} }: ResourceOptions): Record<string, ResourceValue> {
+function givenResource({ serviceName, resource = {} }: ResourceOptions): Resource {
   checkObject("resource", resource);
-  const attributes: Record<string, ResourceValue> = {
-    "service.name": hostProcess ? "unknown_service:node" : "unknown_service",
-    "telemetry.sdk.name": "spanlog",
-    "telemetry.sdk.version": VERSION,
-    "telemetry.sdk.language": hostProcess ? "nodejs" : "webjs",
-    ...resourceFromEnv(),
-  };
-  const given = [
+  const pairs = [
     ...Object.entries(resource),
     ["service.name", checkType("serviceName", serviceName, "string") || undefined] as const,
-  ];
-  for (const [key, value] of given) {
-    if (value === undefined) continue;
+  ].filter(([, value]) => value !== undefined);
+  for (const [key, value] of pairs) {
     const isValid = Array.isArray(value) ? value.every(isScalar) : isScalar(value);
     if (!isValid || key === "")
       invalid(`resource["${key}"]`, value, "a string, number or boolean, or an array of them");
-    attributes[key] = value;
   }
-  return attributes;
+  return Object.fromEntries(pairs) as Resource;
+}
+
+const own = /* @__PURE__ */ slot("instance", () => ({ id: undefined as string | undefined }));
+
+/** Tells this process from the service's others. An edge runtime gives random numbers only inside a request. */
+export function instanceId(): string | undefined {
+  own.id ??= orNothing(() => crypto.randomUUID());
+  return own.id;
+}
+
+/** Where this process runs. Its arguments may hold secrets, and stay out. */
+function ownResource(): Resource {
+  const os = orNothing(() => hostProcess?.getBuiltinModule?.("os")) as { hostname(): string } | undefined;
+  const { pid, versions = {} } = (hostProcess ?? {}) as { pid?: number; versions?: Record<string, string> };
+  const runtime = ["bun", "deno"].find((name) => versions[name]);
+  const attributes = {
+    "telemetry.sdk.name": "spanlog",
+    "telemetry.sdk.version": VERSION,
+    "telemetry.sdk.language": hostProcess ? "nodejs" : "webjs",
+    ...(os && {
+      "service.instance.id": instanceId(),
+      "host.name": orNothing(() => os.hostname()),
+      "process.pid": pid,
+      "process.runtime.name": runtime ?? "nodejs",
+      "process.runtime.version": versions[runtime ?? "node"],
+    }),
+  };
+  return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value)) as Resource;
+}
+
+const isNamed = (name: ResourceValue | undefined): boolean =>
+  name !== undefined && !String(name).startsWith("unknown_service");
+
+/** Gives the resource as it is now: the same object for as long as nothing has changed. */
+export type ResourceReader = () => Resource;
+
+/**
+ * Checks the options, and follows the resource: the options, over that of the application's SDK, over the environment.
+ * It is read anew for each batch, because an SDK may start later, and learns some attributes asynchronously.
+ */
+export function resourceReader(options: ResourceOptions): ResourceReader {
+  const given = givenResource(options);
+  const fromEnv = resourceFromEnv();
+  let last: { readonly sdk: Resource | undefined; readonly resource: Resource } | undefined;
+  return () => {
+    const sdk = sdkResource();
+    if (last && last.sdk === sdk) return last.resource;
+    const name =
+      given["service.name"] ??
+      [sdk?.["service.name"], fromEnv["service.name"]].find(isNamed) ??
+      sdk?.["service.name"] ??
+      fromEnv["service.name"] ??
+      (hostProcess ? "unknown_service:node" : "unknown_service");
+    const theirs = sdk?.["service.name"];
+    if (theirs !== undefined && theirs !== name && isNamed(name)) {
+      reportOnce(
+        `records go out under the service name "${name}", but the OpenTelemetry SDK's is "${theirs}", so a backend ` +
+          "shows two services. Give the name to the SDK, or in OTEL_SERVICE_NAME, and leave out serviceName",
+      );
+    }
+    last = { sdk, resource: { ...(!sdk && ownResource()), ...fromEnv, ...sdk, ...given, "service.name": name } };
+    return last.resource;
+  };
 }

@@ -1,5 +1,5 @@
 import type { Limits } from "@spanlog/core";
-import { choiceFromEnv, wholeFromEnv } from "@spanlog/core/internal";
+import { choiceFromEnv, readEnv, reportOnce, wholeFromEnv } from "@spanlog/core/internal";
 
 export function prefersDelta(): boolean {
   const name = "OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE";
@@ -11,4 +11,14 @@ export function limitsFromEnv(): Limits {
   const attributes = limit("COUNT_LIMIT");
   const stringBytes = limit("VALUE_LENGTH_LIMIT");
   return { ...(attributes !== undefined && { attributes }), ...(stringBytes !== undefined && { stringBytes }) };
+}
+
+/** With such a file, the SDK ignores the other variables, so the two could disagree in silence. */
+export function warnOfConfigFile(): void {
+  const name = ["OTEL_CONFIG_FILE", "OTEL_EXPERIMENTAL_CONFIG_FILE"].find((name) => readEnv(name));
+  if (!name) return;
+  reportOnce(
+    `${name} is set, but spanlog does not read that file: it follows the options of start() and the other OTEL_* ` +
+      "variables. To export records as the file says, pass the SDK's logger provider as loggerProvider",
+  );
 }

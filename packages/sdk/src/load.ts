@@ -7,21 +7,26 @@ type Importers = Record<string, () => Promise<unknown>>;
 
 export type Packages<T extends Importers> = { [Name in keyof T]: Awaited<ReturnType<T[Name]>> };
 
-function explain(error: unknown): string {
-  const reason = reasonOf(error).split("\n")[0];
-  return (
-    `the OpenTelemetry SDK did not load (${reason}). SDK 3 needs @opentelemetry/api 1.10 and Node 22; ` +
-    `to use the SDK before it, run: npm install ${OLD_LINE.map((name) => `@opentelemetry/${name}`).join(" ")}`
-  );
-}
-
-function requireAll(names: string[]): object | undefined {
+/** Loads a package from beside spanlog, in a way that no bundler follows. Undefined if it is not there, or fails. */
+export function requireInstalled(name: string): object | undefined {
   try {
-    const require = createRequire(import.meta.url);
-    return Object.fromEntries(names.map((name) => [name, require(name)]));
+    return createRequire(import.meta.url)(name);
   } catch {
     return undefined;
   }
+}
+
+/** What to do when packages of the SDK are installed but do not run. */
+export const INSTALL_ADVICE =
+  "SDK 3 needs @opentelemetry/api 1.10 and Node 22; to use the SDK before it, run: " +
+  `npm install ${OLD_LINE.map((name) => `@opentelemetry/${name}`).join(" ")}`;
+
+const explain = (error: unknown): string =>
+  `the OpenTelemetry SDK did not load (${reasonOf(error).split("\n")[0]}). ${INSTALL_ADVICE}`;
+
+function requireAll(names: string[]): object | undefined {
+  const loaded = names.map((name) => [name, requireInstalled(name)]);
+  return loaded.every(([, exports]) => exports) ? Object.fromEntries(loaded) : undefined;
 }
 
 async function importAll(importers: Importers): Promise<object> {

@@ -27,16 +27,22 @@ import {
 } from "@spanlog/node";
 import { type MetricsSinkOptions, type SpanEventSinkOptions, spanEventSink } from "@spanlog/otel";
 import type { OtlpSinkOptions } from "@spanlog/otlp/internal";
-import { type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
-import { limitsFromEnv } from "./env.ts";
+import { type ResourceOptions, resourceReader } from "@spanlog/otlp/internal";
+import { limitsFromEnv, warnOfConfigFile } from "./env.ts";
 import { exportSink } from "./logs/export.ts";
 import { ownRecordsOnly } from "./logs/inbound.ts";
 import type { ExportOptions } from "./logs/options.ts";
 import { takeLogsApi } from "./logs/register.ts";
 import { exportingMetricsSink } from "./metrics/sink.ts";
+import { setProcessResource } from "./service.ts";
+import type { TracingOptions } from "./traces/options.ts";
+import { watchForHiddenSpans } from "./traces/other-tracers.ts";
+import { checkTracing, startTracing, type Tracing } from "./traces/tracing.ts";
 
-/** The options of `start`: those of `configure`, and one for each part, which is on unless it is false. */
+/** The options of `start`: those of `configure`, and one for each part. All but `tracing` are on unless false. */
 export interface StartOptions extends Configuration, ResourceOptions, ExportOptions {
+  /** Traces `node:http` and `fetch` with the OpenTelemetry SDK, and exports the spans, unless the application has a tracer. */
+  tracing?: boolean | TracingOptions;
   stdout?: boolean | StdoutSinkOptions;
   otlp?: boolean | OtlpSinkOptions;
   spanEvents?: boolean | SpanEventSinkOptions;
@@ -55,11 +61,16 @@ export interface Started {
   shutdown(options?: FlushOptions): Promise<void>;
 }
 
-const PARTS = ["stdout", "otlp", "spanEvents", "metrics", "exit"];
+const PARTS = ["tracing", "stdout", "otlp", "spanEvents", "metrics", "exit"];
 const KEYS = ["serviceName", "resource", ...PARTS, "logExporter", "loggerProvider", ...CONFIGURATION_KEYS];
 
-/** Undoes the latest `start`, whichever copy of spanlog ran it. */
-const running = /* @__PURE__ */ slot("start", () => ({ undo: undefined as (() => void) | undefined }));
+const running = /* @__PURE__ */ slot("start", () => ({
+  /** Undoes the latest `start`, whichever copy of spanlog ran it. */
+  undo: undefined as (() => void) | undefined,
+  tracing: undefined as Tracing | undefined,
+  /** After `spanlog/register`, an application's own `start` goes on tracing. */
+  tracesByDefault: false,
+}));
 
 /** A part's options, or undefined if it is off. */
 function part<T extends object>(name: string, given: boolean | T = true): T | undefined {
@@ -86,7 +97,6 @@ function createSinks(options: StartOptions, sinks: Sink[]): boolean {
   const hasOwnExporter = options.logExporter !== undefined || options.loggerProvider !== undefined;
   if (hasOwnExporter && !otlp) invalid("otlp", false, "on when logExporter or loggerProvider is given");
   const service = serviceOf(options);
-  resolveResource(service);
 
   if (stdout) sinks.push(stdoutSink(forOwnRecords("stdout", stdout)));
   if (isSdkDisabled()) return false;
@@ -114,9 +124,18 @@ function configurationOf(options: StartOptions): Configuration {
   };
 }
 
+/** The tracer lasts from one `start` to the next, so that requests under way keep their traces. */
+function replaceTracing(options: TracingOptions | undefined, otlp: OtlpSinkOptions | undefined): void {
+  const earlier = running.tracing;
+  running.tracing = options && !isSdkDisabled() ? startTracing(options, otlp) : undefined;
+  void earlier?.end(running.tracing === undefined);
+}
+
 /** Configures every sink or, if an option is wrong, leaves all as it was. Returns what must be undone later. */
 function setUp(options: StartOptions): (() => void)[] {
   const exit = part("exit", options.exit);
+  const tracing = part("tracing", options.tracing === undefined ? running.tracesByDefault : options.tracing);
+  if (tracing) checkTracing(tracing);
   const extra = checkList("sinks", options.sinks, isSink, A_SINK);
   const timeoutBefore = exitTimeoutMs();
   const undo = exit ? [installExitHooks(exit)] : [];
@@ -125,10 +144,14 @@ function setUp(options: StartOptions): (() => void)[] {
   const onError = setErrorHandler(undefined);
   setErrorHandler(typeof options.onError === "function" ? options.onError : onError);
   try {
+    const resource = resourceReader(serviceOf(options));
     const exportsRecords = createSinks(options, sinks);
     configure({ ...configurationOf(options), sinks: [...sinks, ...extra] });
     running.undo?.();
-    undo.push(describeService(resolveResource(serviceOf(options))));
+    setProcessResource(resource);
+    replaceTracing(tracing, part("otlp", options.otlp));
+    warnOfConfigFile();
+    undo.push(describeService(resource), watchForHiddenSpans());
     return exportsRecords ? [...undo, takeLogsApi()] : undo;
   } catch (error) {
     setErrorHandler(onError);
@@ -143,8 +166,8 @@ function setUp(options: StartOptions): (() => void)[] {
  * Sets up logging for a service in one call: standard output, OTLP, span events, volume metrics and delivery at exit,
  * following the `OTEL_*` variables and `SPANLOG_LEVEL`. An option beats a variable.
  *
- * Tracing stays the application's own, and its OpenTelemetry SDK may start before or after this. A wrong option
- * throws, and nothing changes. A second call replaces the first.
+ * With `tracing` it traces the service too. An OpenTelemetry SDK of the application's may start before or after this,
+ * and then does the tracing and gives the resource. A wrong option throws, and nothing changes. A second call replaces the first.
  */
 export function start(options: StartOptions = {}): Started {
   checkKeys("the options of start", options, KEYS);
@@ -158,8 +181,16 @@ export function start(options: StartOptions = {}): Started {
     flush,
     async shutdown(flushOptions) {
       if (running.undo !== undo) return;
-      await shutdown(flushOptions);
+      const { tracing } = running;
+      // Beside the records, so that the two share one wait.
+      await Promise.all([shutdown(flushOptions), isLocked() || tracing?.end(true, flushOptions?.timeoutMs)]);
       if (!isLocked()) undo();
     },
   };
+}
+
+/** What `spanlog/register` does. */
+export function register(): void {
+  running.tracesByDefault = true;
+  start();
 }

@@ -5,6 +5,7 @@ import {
   type AttributeMap,
   activeContext,
   addAttributes,
+  maskQuery,
   monotonicNow,
   readProperty,
   reasonOf,
@@ -13,7 +14,7 @@ import {
 } from "@spanlog/core/internal";
 import { withRemoteSpan } from "../remote-span.ts";
 import type { Settings } from "./options.ts";
-import { maskQuery } from "./query.ts";
+import { inServerSpan, nameServerSpan } from "./server-span.ts";
 
 /** What any server knows of a request when it arrives. */
 export interface Arrival {
@@ -36,10 +37,10 @@ const TRACEPARENT = /^(?!ff)([\da-f]{2})-([\da-f]{32})-([\da-f]{16})-([\da-f]{2}
 const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]{1,253}))(?::(\d{1,5}))?$/i;
 const KNOWN_METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY)$/;
 
-function withTraceparent(context: Context, header: string | undefined): Context {
+function withTraceparent(context: Context, header: string | undefined, state: string | undefined): Context {
   const [, version, traceId, spanId = "", flags = "", extension] = TRACEPARENT.exec(header ?? "") ?? [];
   // Only a later version may add fields.
-  return traceId && !(version === "00" && extension) ? withRemoteSpan(context, traceId, spanId, flags) : context;
+  return traceId && !(version === "00" && extension) ? withRemoteSpan(context, traceId, spanId, flags, state) : context;
 }
 
 /** Runs one of the user's options, whose fault must not fail the request. */
@@ -69,8 +70,10 @@ export class Exchange {
     this.arrival = arrival;
     this.settings = settings;
     this.logger = settings.logger;
-    const outer = activeContext();
-    const traced = settings.readsTraceparent ? withTraceparent(outer, arrival.header("traceparent")) : outer;
+    const outer = inServerSpan(activeContext());
+    const traced = settings.readsTraceparent
+      ? withTraceparent(outer, arrival.header("traceparent"), arrival.header("tracestate"))
+      : outer;
     this.context = addAttributes(traced, { "http.request.id": this.id }).setValue(EXCHANGE, this);
   }
 
@@ -89,6 +92,7 @@ export class Exchange {
   end(outcome: Outcome, status: number | undefined, error?: unknown): void {
     if (this.hasEnded) return;
     this.hasEnded = true;
+    nameServerSpan(this.context, this.route);
     const { method: sent, target, scheme, host, client, version } = this.arrival;
     const mark = target.indexOf("?");
     const path = mark < 0 ? target : target.slice(0, mark);

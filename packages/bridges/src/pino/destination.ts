@@ -2,6 +2,7 @@ import { flush } from "@spanlog/core";
 import { type AnyObject, checkKeys, contextOf, readProperty, viewOf } from "@spanlog/core/internal";
 import { isObject, maskLikeError, show } from "../arguments.ts";
 import { withOrigin } from "../echo.ts";
+import { PinoEchoGuard } from "../instrumented.ts";
 import { chooseLogger, type LoggerOption } from "../logger-option.ts";
 import { type Call, relay } from "../relay.ts";
 import { adoptIds } from "../remote-span.ts";
@@ -52,12 +53,14 @@ function parse(line: string): AnyObject | undefined {
 export function pinoDestination(options: LoggerOption = {}): PinoDestination {
   checkKeys("the options of pinoDestination", options, ["logger"]);
   const view = viewOf(chooseLogger(options, ""));
+  const echo = new PinoEchoGuard(view);
   let keys = { messageKey: "msg", errorKey: "err" };
 
   function write(this: Metadata | undefined, line: string): void {
     const { lastLevel, lastObj = {}, lastLogger } = this ?? {};
     // Or the last record's data would stay in memory.
     if (this) this.lastObj = undefined;
+    echo.lineTaken();
     let context = withOrigin(contextOf(view), lastLogger);
     const parsed = parse(line);
     const level = levelAt(lastLevel ?? (typeof parsed?.level === "number" ? parsed.level : 30));
@@ -80,7 +83,9 @@ export function pinoDestination(options: LoggerOption = {}): PinoDestination {
     write,
     flush: (done?: () => void) => void flush().then(done),
     emit(_event: string, message?: { code?: string; config: typeof keys }): void {
-      if (message?.code === "PINO_CONFIG") keys = message.config;
+      if (message?.code !== "PINO_CONFIG") return;
+      keys = message.config;
+      echo.arm();
     },
   };
   return destination;

@@ -3,12 +3,10 @@
 import { monotonicNow, within } from "../base/clock.ts";
 import { exiting, exitTimeoutMs } from "../delivery/exit.ts";
 import type { RoutedSink } from "../delivery/routed-sink.ts";
-import { flushStages, routing } from "./routing.ts";
+import { flushStages, openSinks, routing } from "./routing.ts";
 
 /** The share of the exit deadline for it. The rest is for the synchronous delivery. */
 const ASYNCHRONOUS_SHARE = 0.8;
-
-const configured = (): RoutedSink[] => [...(routing.settings?.sinks.values() ?? [])];
 
 /** A sink with no later chance keeps trying for the whole time. The others stop when nothing is listening. */
 async function flushForExit(sinks: readonly RoutedSink[]): Promise<void> {
@@ -23,7 +21,7 @@ async function flushForExit(sinks: readonly RoutedSink[]): Promise<void> {
 /** Flushes every sink, because a signal is about to end the process. */
 export function flushBeforeSignal(): Promise<void> {
   flushStages();
-  return flushForExit(configured());
+  return flushForExit(openSinks());
 }
 
 const acceptedAtLastFlush = /* @__PURE__ */ new WeakMap<RoutedSink, number>();
@@ -34,7 +32,7 @@ function flushWhenIdle(): void {
     routed.managed.counters.accepted !== (acceptedAtLastFlush.get(routed) ?? 0);
   const needsLoop = ({ sink, isAdapted, managed: { writer } }: RoutedSink): boolean =>
     isAdapted ? sink.flush !== undefined || writer.queued?.() !== 0 : !writer.drain && writer.flush !== undefined;
-  const sinks = configured().filter((routed) => needsLoop(routed) && hasNews(routed));
+  const sinks = openSinks().filter((routed) => needsLoop(routed) && hasNews(routed));
   if (sinks.length === 0) return;
   // Counted afterwards too, or a sink that logs as it flushes would keep the process alive for ever.
   const count = (): void =>
@@ -52,6 +50,6 @@ export function connectExit(): void {
   exiting.onIdle = flushWhenIdle;
   exiting.prepare = () => {
     flushStages();
-    return configured().map((routed) => routed.managed);
+    return openSinks().map((routed) => routed.managed);
   };
 }

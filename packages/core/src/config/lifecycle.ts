@@ -42,12 +42,12 @@ export async function shutdown(options: FlushOptions = {}): Promise<void> {
   routing.settings = withoutSinks(currentSettings());
   reroute();
   for (const routed of sinks.values()) retire(routed, options);
-  await Promise.all(routing.closing);
+  await Promise.all([...routing.closing, ...[...routing.attached].map((routed) => routed.flush(options))]);
 }
 
-/** The configured sinks or, after `shutdown`, the ones that it closed. */
+/** The configured sinks or, after `shutdown`, the ones that it closed; then those that are attached. */
 export function countedSinks(): RoutedSink[] {
-  return routing.closed.length > 0 ? routing.closed : [...currentSettings().sinks.values()];
+  return [...(routing.closed.length > 0 ? routing.closed : currentSettings().sinks.values()), ...routing.attached];
 }
 
 /** Each sink's account at this moment. After `shutdown` it gives the final accounts. */

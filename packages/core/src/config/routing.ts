@@ -39,6 +39,8 @@ export const routing = /* @__PURE__ */ slot("routing", () => ({
   switches: new Map<string, boolean>(),
   /** Stages that see every logger's records, whatever the configuration. */
   taps: new Set<Stage>(),
+  /** Sinks that no logger feeds, such as that of spans. They are flushed and counted with the others. */
+  attached: new Set<RoutedSink>(),
   /** Sinks that were taken out of the configuration and have not finished closing. */
   closing: new Set<Promise<void>>(),
   /** The sinks that `shutdown` closed, for `stats`. */
@@ -97,9 +99,12 @@ export function flushStages(): void {
   }
 }
 
+/** The configured sinks, and those that are attached. */
+export const openSinks = (): RoutedSink[] => [...(routing.settings?.sinks.values() ?? []), ...routing.attached];
+
 /** Flushes the filters, the configured sinks and those that are closing. */
 export async function flushConfigured(options: FlushOptions): Promise<void> {
   flushStages();
   const closing = within(options.timeoutMs ?? DEFAULT_FLUSH_TIMEOUT_MS, Promise.all(routing.closing));
-  await Promise.all([closing, ...[...(routing.settings?.sinks.values() ?? [])].map((routed) => routed.flush(options))]);
+  await Promise.all([closing, ...openSinks().map((routed) => routed.flush(options))]);
 }

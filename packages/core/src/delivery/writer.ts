@@ -39,6 +39,8 @@ export interface SinkWriter {
 
   /** It sends over the network, and the metrics wait for it. */
   readonly isRemote?: boolean;
+  /** Its records go out as OpenTelemetry logs, so an instrumentation need not send them too. */
+  readonly exportsLogs?: boolean | undefined;
   /** It also takes the records that sampling left out. */
   readonly countsVolume?: boolean;
   /** A record outside a span is not for it. */

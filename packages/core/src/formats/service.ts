@@ -9,20 +9,26 @@ export interface Service {
   readonly instance?: string;
 }
 
-const started = /* @__PURE__ */ slot("service", () => ({ service: {} as Service }));
+type Resource = Readonly<Record<string, unknown>>;
+
+const started = /* @__PURE__ */ slot("service", () => ({ read: (): Resource => ({}) }));
 
 /** Describes the service by an OpenTelemetry resource, until the returned function is called. */
-export function describeService(resource: Readonly<Record<string, unknown>>): () => void {
+export function describeService(read: () => Resource): () => void {
+  started.read = read;
+  return () => {
+    started.read = () => ({});
+  };
+}
+
+function serviceOf(resource: Resource): Service {
   const text = (key: string): string | undefined => (resource[key] === undefined ? undefined : String(resource[key]));
   const name = text("service.name");
-  started.service = {
+  return {
     name: name?.startsWith("unknown_service") ? undefined : name,
     version: text("service.version"),
     environment: text("deployment.environment.name") ?? text("deployment.environment"),
     instance: text("service.instance.id"),
-  };
-  return () => {
-    started.service = {};
   };
 }
 
@@ -32,5 +38,8 @@ export function describeService(resource: Readonly<Record<string, unknown>>): ()
  */
 export function serviceReader(ownName: string | undefined): () => Service {
   const nameFromEnv = readEnv("OTEL_SERVICE_NAME");
-  return () => ({ ...started.service, name: ownName ?? started.service.name ?? nameFromEnv });
+  return () => {
+    const service = serviceOf(started.read());
+    return { ...service, name: ownName ?? service.name ?? nameFromEnv };
+  };
 }

@@ -1,6 +1,7 @@
 // The context that a log call reads its span and ambient attributes from.
-import { type Context, context as contextApi, ROOT_CONTEXT } from "@opentelemetry/api";
+import { type Context, ROOT_CONTEXT } from "@opentelemetry/api";
 import { hostProcess } from "../base/host.ts";
+import { otelGlobals } from "../base/otel-globals.ts";
 import { privateKey, slot } from "../base/registry.ts";
 import { type Bindings, bind } from "./bindings.ts";
 
@@ -16,8 +17,14 @@ const fallback = /* @__PURE__ */ slot("context", () => ({ storage: undefined as 
 
 /** The active OpenTelemetry context, or the one that spanlog carries where no context manager is registered. */
 export function activeContext(): Context {
-  const active = contextApi.active();
+  const active = otelGlobals()?.context?.active() ?? ROOT_CONTEXT;
   return active === ROOT_CONTEXT ? (fallback.storage?.getStore() ?? active) : active;
+}
+
+/** Runs `fn` with `context` active in the application's context manager, if there is one. */
+export function withManagedContext<T>(context: Context, fn: () => T): T {
+  const manager = otelGlobals()?.context;
+  return manager ? manager.with(context, fn) : fn();
 }
 
 /**
@@ -25,7 +32,7 @@ export function activeContext(): Context {
  * application registers later.
  */
 export function runInContext<T>(context: Context, fn: () => T): T {
-  return contextApi.with(context, () => {
+  return withManagedContext(context, () => {
     if (activeContext() === context) return fn();
     fallback.storage ??= createStorage();
     return fallback.storage.run(context, fn);

@@ -21,7 +21,7 @@ import {
   postingPlan,
   queueLimits,
   readOtlpReceipt,
-  resolveResource,
+  resourceReader,
   signalPoster,
 } from "@spanlog/otlp/internal";
 import { load, type Packages } from "../load.ts";
@@ -52,7 +52,7 @@ function loaded<Names extends typeof PIPELINE_PACKAGES, T>(
   options: OtlpSinkOptions,
   make: (convert: Converter, packages: Packages<Names>) => T,
 ): Loaded<T> {
-  const resource = resolveResource(options);
+  const resource = resourceReader(options);
   const flattens = checkType("flatten", options.flatten, "boolean") ?? false;
   const result: Loaded<T> = { loading: Promise.resolve(), otherwise: NOT_LOADED };
   const use = (packages: Packages<Names>): void => {
@@ -105,7 +105,7 @@ export function exporterSink(exporter: LogExporterLike, options: OtlpSinkOptions
       else await stopping;
     },
   };
-  const plan = { ...limits, transport, batchBytes: Infinity, tooSlow: ENDED };
+  const plan = { ...limits, transport, batchBytes: Infinity, tooSlow: ENDED, exportsLogs: true };
   return queuedSink("otlp", options, (engine) => engine({ ...plan, encoder: new EntryEncoder() }));
 }
 
@@ -142,6 +142,7 @@ export function jsonSink(options: OtlpSinkOptions): Sink {
       batchBytes: 2 * posting.batchBytes,
       transport,
       encoder: new EntryEncoder(),
+      exportsLogs: true,
     });
   });
 }

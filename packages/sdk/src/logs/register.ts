@@ -1,12 +1,8 @@
 import * as api from "@opentelemetry/api";
 import { logs as apiLogs } from "@opentelemetry/api-logs";
 import { INBOUND, type LoggerProviderLike, providerOfApi, providerOfApiLogs } from "@spanlog/otel/internal";
+import { holdPlace } from "../hold.ts";
 import { type ApiRecord, emit, isEnabled } from "./inbound.ts";
-
-interface LogsApi {
-  setGlobalLoggerProvider(provider: LoggerProviderLike): unknown;
-  disable(): void;
-}
 
 type Registered = () => LoggerProviderLike | undefined;
 
@@ -27,23 +23,8 @@ function inboundProvider(registered: Registered): LoggerProviderLike {
   return Object.assign({ getLogger }, { [INBOUND]: true });
 }
 
-/** Holds a vacant place until the application wants it. Returns a function that gives it up. */
-function hold(logs: LogsApi | undefined, registered: Registered): () => void {
-  if (!logs || registered()) return () => {};
-  const provider = inboundProvider(registered);
-  logs.setGlobalLoggerProvider(provider);
-  const release = (): void => {
-    if (logs.setGlobalLoggerProvider === makeWay) Reflect.deleteProperty(logs, "setGlobalLoggerProvider");
-    if (registered() === provider) logs.disable();
-  };
-  // The API keeps its first provider and refuses the next, which would shut out an SDK that starts later.
-  const makeWay = (theirs: LoggerProviderLike): unknown => {
-    release();
-    return logs.setGlobalLoggerProvider(theirs);
-  };
-  logs.setGlobalLoggerProvider = makeWay;
-  return release;
-}
+const hold = (logs: object | undefined, registered: Registered): (() => void) =>
+  holdPlace(logs ? [logs] : [], "setGlobalLoggerProvider", registered, inboundProvider(registered));
 
 /**
  * Takes the records that other libraries emit through the Logs API, for as long as the application has no logger
@@ -51,8 +32,8 @@ function hold(logs: LogsApi | undefined, registered: Registered): () => void {
  */
 export function takeLogsApi(): () => void {
   // Read by a computed name, because api 1.9 has no such export and a bundler would say so.
-  const newerLogs = Reflect.get(api, "logs") as LogsApi | undefined;
-  const releases = [hold(newerLogs, providerOfApi), hold(apiLogs as LogsApi, providerOfApiLogs)];
+  const newerLogs = Reflect.get(api, "logs") as object | undefined;
+  const releases = [hold(newerLogs, providerOfApi), hold(apiLogs, providerOfApiLogs)];
   return () => {
     for (const release of releases) release();
   };

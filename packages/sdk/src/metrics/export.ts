@@ -15,7 +15,7 @@ const PACKAGES = {
 };
 
 /** The last export is worth less than the records before it, and waits less. */
-const LAST_EXPORT_MS = 750;
+const LAST_EXPORT_MS = 1500;
 
 const done = async (): Promise<void> => {};
 
@@ -47,7 +47,7 @@ export class MetricsExport {
   }
 
   /** From now on, exports whenever it is due and `isWanted` agrees. */
-  start(resource: Attributes, isWanted: () => boolean): void {
+  start(resource: () => Attributes, isWanted: () => boolean): void {
     this.isWanted = isWanted;
     this.loading = load(
       PACKAGES,
@@ -86,18 +86,20 @@ export class MetricsExport {
     return this.isWanted() && this.meter.fingerprint() !== this.delivered;
   }
 
-  private assemble(packages: Packages<typeof PACKAGES>, attributes: Attributes): void {
+  private assemble(packages: Packages<typeof PACKAGES>, attributes: () => Attributes): void {
     const sdk = packages["@opentelemetry/sdk-metrics"];
     const { JsonMetricsSerializer, ProtobufMetricsSerializer } = packages["@opentelemetry/otlp-transformer"];
     const serializer = this.isJson ? JsonMetricsSerializer : ProtobufMetricsSerializer;
-    const resource = packages["@opentelemetry/resources"].resourceFromAttributes(attributes);
+    const { resourceFromAttributes } = packages["@opentelemetry/resources"];
+    const resource = resourceFromAttributes({});
     let collected = "";
     const collect = (): ResourceMetrics => {
       if (!this.isWanted()) return { resource, scopeMetrics: [] };
       collected = this.meter.fingerprint();
       return { resource, scopeMetrics: [{ scope: { name: SCOPE }, metrics: this.meter.collect(sdk) }] };
     };
-    const serialize = (metrics: ResourceMetrics) => serializer.serializeRequest(metrics);
+    const serialize = (metrics: ResourceMetrics) =>
+      serializer.serializeRequest({ ...metrics, resource: resourceFromAttributes(attributes()) });
     const reader = new sdk.PeriodicExportingMetricReader({
       exportIntervalMillis: positiveFromEnv("OTEL_METRIC_EXPORT_INTERVAL"),
       metricProducers: [{ collect: async () => ({ resourceMetrics: collect(), errors: [] }) }],

@@ -4,7 +4,13 @@ import { directSink, type SinkWriter } from "@spanlog/core/internal";
 import type { MetricsSinkOptions } from "@spanlog/otel";
 import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
-import { connectionBeside, exportersOf, type ResourceOptions, resolveResource } from "@spanlog/otlp/internal";
+import {
+  connectionBeside,
+  exportersOf,
+  instanceId,
+  type ResourceOptions,
+  resourceReader,
+} from "@spanlog/otlp/internal";
 import { MetricsExport } from "./export.ts";
 
 /** Stands in for the global provider, and so keeps the reporter from moving to it. */
@@ -16,7 +22,8 @@ function createWriter(
   service: ResourceOptions,
 ): SinkWriter {
   // Without an instance id, the counters of a service's processes would overwrite one another in the backend.
-  const resource = { "service.instance.id": crypto.randomUUID(), ...resolveResource(service) };
+  const readResource = resourceReader(service);
+  const resource = () => ({ "service.instance.id": instanceId(), ...readResource() });
   const own = connection && new MetricsExport(connection);
   // An SDK registers a provider even when nobody has told it where to export, so an address in code goes first.
   const reporter = new Reporter(meterProvider ?? (connection?.url ? NO_PROVIDER : undefined), own?.meter);

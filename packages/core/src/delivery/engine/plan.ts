@@ -116,7 +116,7 @@ export interface Spool<Body> {
 }
 
 /** How one sink delivers. */
-export interface DeliveryPlan<Body> extends Pick<SinkWriter, "needsSource" | "isConsole"> {
+export interface DeliveryPlan<Body> extends Pick<SinkWriter, "needsSource" | "isConsole" | "exportsLogs"> {
   readonly encoder: BatchEncoder<Body>;
   readonly transport: LocalTransport<Body> | RemoteTransport<Body>;
   readonly spool?: Spool<Body> | undefined;
@@ -137,6 +137,8 @@ export interface DeliveryPlan<Body> extends Pick<SinkWriter, "needsSource" | "is
   isUrgent?(entry: Entry): boolean;
   /** When the log call waits for a local reader that is behind but still reading. By default it never does. */
   readonly waits?: "always" | "when-full";
+  /** Runs before the last delivery, and may still add records. */
+  beforeExit?(): void;
   /** Why records are left or find no room, when no attempt has failed. */
   readonly tooSlow: string;
 }

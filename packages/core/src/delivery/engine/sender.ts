@@ -32,6 +32,7 @@ export class BatchSender<Body> implements SinkWriter {
   readonly isRemote: boolean;
   readonly needsSource: boolean;
   readonly isConsole: boolean;
+  readonly exportsLogs: boolean | undefined;
   readonly exitTurn: "blocks" | undefined;
   readonly drain: SinkWriter["drain"];
   private readonly plan: DeliveryPlan<Body>;
@@ -60,6 +61,7 @@ export class BatchSender<Body> implements SinkWriter {
     this.isRemote = this.remote !== undefined;
     this.needsSource = plan.needsSource ?? false;
     this.isConsole = plan.isConsole ?? false;
+    this.exportsLogs = plan.exportsLogs;
     this.exitTurn = this.remote?.blocksAtExit ? "blocks" : undefined;
     this.drain = this.local || this.remote?.sendAtExit ? (window) => this.stepAtExit(window) : undefined;
     this.remote?.watchForEnd?.(() => this.sendNow());
@@ -150,6 +152,7 @@ export class BatchSender<Body> implements SinkWriter {
   private stepAtExit(window: ExitWindow): boolean {
     const { dispatcher, local, remote } = this;
     if (local) return this.isPumping || writeAtExit(dispatcher, local, window);
+    if (!this.lastDelivery) this.plan.beforeExit?.();
     this.lastDelivery ??= new LastDelivery(dispatcher, remote as RemoteTransport<Body>, window);
     return this.lastDelivery.step(window);
   }

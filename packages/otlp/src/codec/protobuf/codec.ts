@@ -1,7 +1,9 @@
-// ExportLogsServiceRequest.
+// ExportLogsServiceRequest, whose outer messages have the same fields as those for traces.
 
-import type { Entry, Fields } from "@spanlog/core/internal";
+import type { Entry, Value } from "@spanlog/core/internal";
 import { ByteWriter, flattenEntry } from "@spanlog/core/internal";
+import type { ResourceReader } from "../../resource.ts";
+import type { Resource } from "../../sdk-resource.ts";
 import { Codec } from "../codec.ts";
 import { writeRecord } from "./record.ts";
 import { writePairs } from "./values.ts";
@@ -19,19 +21,18 @@ const RECORD_WIDTH = 2;
 export class ProtobufCodec extends Codec {
   readonly contentType = "application/x-protobuf";
   private readonly out = new ByteWriter(256 * 1024);
-  private readonly resource: Uint8Array;
+  private readonly readResource: ResourceReader;
+  /** The resource that the body begins with, and its bytes. */
+  private resource: Resource | undefined;
+  private resourceBytes: Uint8Array = new Uint8Array();
   private readonly flattens: boolean;
   private logger: string | undefined;
   private scopeStart = 0;
 
-  constructor(resource: Fields, flattens = false) {
+  constructor(readResource: ResourceReader, flattens = false) {
     super();
     this.flattens = flattens;
-    const { out } = this;
-    const start = open(FIRST, out);
-    writePairs(FIRST, resource, out);
-    close(start, out);
-    this.resource = out.written().slice();
+    this.readResource = readResource;
     this.clear();
   }
 
@@ -46,7 +47,7 @@ export class ProtobufCodec extends Codec {
     try {
       if (entry.logger !== logger) this.openScope(entry.logger);
       const start = open(REPEATED, out, RECORD_WIDTH);
-      writeRecord(this.flattens ? flattenEntry(entry) : entry, out);
+      this.writeItem(entry, out);
       close(start, out, RECORD_WIDTH);
     } catch (error) {
       out.length = before;
@@ -58,6 +59,7 @@ export class ProtobufCodec extends Codec {
 
   body(): Uint8Array {
     const { out } = this;
+    this.followResource();
     if (this.logger !== undefined) close(this.scopeStart, out, OUTER_WIDTH);
     close(1 + OUTER_WIDTH, out, OUTER_WIDTH);
     return out.written();
@@ -67,7 +69,7 @@ export class ProtobufCodec extends Codec {
     const { out } = this;
     out.clear();
     open(FIRST, out, OUTER_WIDTH);
-    out.append(this.resource);
+    out.append(this.resourceBytes);
     this.logger = undefined;
   }
 
@@ -94,12 +96,43 @@ export class ProtobufCodec extends Codec {
     return { body: out.written().slice(), count };
   }
 
+  protected writeItem(entry: Entry, out: ByteWriter): void {
+    writeRecord(this.flattens ? flattenEntry(entry) : entry, out);
+  }
+
+  /** Writes the fields of an InstrumentationScope. */
+  protected writeScope(logger: string, out: ByteWriter): void {
+    writeText(FIRST, logger, out);
+  }
+
+  /** The resource stays first in the body, so that a spooled batch whose end is torn off still has it. */
+  private followResource(): void {
+    const resource = this.readResource();
+    if (resource === this.resource) return;
+    const head = new ByteWriter(1024);
+    const start = open(FIRST, head);
+    writePairs(FIRST, { keys: Object.keys(resource), values: Object.values(resource) as Value[] }, head);
+    close(start, head);
+    const { out } = this;
+    const bytes = head.written().slice();
+    const shift = bytes.length - this.resourceBytes.length;
+    const scopesStart = 1 + OUTER_WIDTH + this.resourceBytes.length;
+    out.reserve(bytes.length);
+    out.bytes.copyWithin(scopesStart + shift, scopesStart, out.length).set(bytes, 1 + OUTER_WIDTH);
+    out.length += shift;
+    this.scopeStart += shift;
+    this.resource = resource;
+    this.resourceBytes = bytes;
+  }
+
   private openScope(logger: string): void {
     const { out } = this;
-    if (this.logger !== undefined) close(this.scopeStart, out, OUTER_WIDTH);
+    // Asked early too, so that an SDK's asynchronous attributes are known by the time that the batch leaves.
+    if (this.logger === undefined) this.readResource();
+    else close(this.scopeStart, out, OUTER_WIDTH);
     this.scopeStart = open(REPEATED, out, OUTER_WIDTH);
     const start = open(FIRST, out);
-    writeText(FIRST, logger, out);
+    this.writeScope(logger, out);
     close(start, out);
     this.logger = logger;
   }

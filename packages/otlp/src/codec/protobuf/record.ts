@@ -45,7 +45,7 @@ function writeTimes(nanos: number, out: ByteWriter): void {
 /** The value of a hex digit in either case. */
 const nibble = (code: number): number => (code & 0xf) + 9 * (code >> 6);
 
-function writeId(tag: number, hex: string, out: ByteWriter): void {
+export function writeId(tag: number, hex: string, out: ByteWriter): void {
   out.reserve(2 + hex.length);
   const { bytes } = out;
   let end = out.length;

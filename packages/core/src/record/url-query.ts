@@ -1,4 +1,5 @@
-import { currentPolicy, REDACTED, TRUNCATED } from "@spanlog/core/internal";
+import { currentPolicy } from "../current-policy.ts";
+import { REDACTED, TRUNCATED } from "../values/value.ts";
 
 const MAX_PARAMETERS = 100;
 

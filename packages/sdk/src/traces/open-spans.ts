@@ -1,0 +1,48 @@
+import { type Span, SpanStatusCode } from "@opentelemetry/api";
+import { errorType, orNothing, reasonOf } from "@spanlog/core/internal";
+
+/** Spans that are never ended must not pile up. One that is forgotten here is still exported if it ends. */
+const MAX_OPEN_SPANS = 10_000;
+
+/** The spans that have begun, so that the last records of a process point to traces that arrive. */
+export class OpenSpans {
+  private spans = new Set<Span>();
+  private crash: { readonly type: string; readonly message: string } | undefined;
+
+  constructor() {
+    process.on("uncaughtExceptionMonitor", this.noteCrash);
+  }
+
+  add(span: Span): void {
+    this.spans.add(span);
+    // Forgetting the older half at once keeps each call cheap.
+    if (this.spans.size > MAX_OPEN_SPANS) this.spans = new Set([...this.spans].slice(MAX_OPEN_SPANS / 2));
+  }
+
+  delete(span: Span): void {
+    this.spans.delete(span);
+  }
+
+  /** Ends them all, children first: as failed, if the process is. */
+  endAll(): void {
+    const code = Number(process.exitCode ?? 0);
+    const { type, message } = this.crash ?? { type: "exit", message: `the process exited with code ${code}` };
+    for (const span of [...this.spans].reverse()) {
+      span.setAttribute("spanlog.unfinished", true);
+      if (code !== 0) span.setAttribute("error.type", type).setStatus({ code: SpanStatusCode.ERROR, message });
+      orNothing(() => span.end());
+    }
+    this.spans.clear();
+  }
+
+  close(): void {
+    process.off("uncaughtExceptionMonitor", this.noteCrash);
+    this.spans.clear();
+  }
+
+  /** The application may handle it and go on, so nothing is ended yet. */
+  private readonly noteCrash = (error: unknown): void => {
+    const type = error instanceof Error ? errorType(error) : "_OTHER";
+    this.crash = orNothing(() => ({ type, message: `the process crashed: ${reasonOf(error)}` }));
+  };
+}
