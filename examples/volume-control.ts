@@ -3,13 +3,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { context, trace } from "@opentelemetry/api";
 import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
 import { TracerProvider } from "@opentelemetry/sdk-trace";
-import { configure, debugOnError, getLogger, memorySink, prettyFormat, sampleTraces } from "spanlog";
+import { configure, getLogger, keepTraces, memorySink, prettyFormat } from "spanlog";
 
 context.setGlobalContextManager(new AsyncLocalStorageContextManager());
 trace.setGlobalTracerProvider(new TracerProvider());
 
 const exported = memorySink();
-configure({ level: "info", sinks: [exported], filters: [debugOnError(), sampleTraces({ ratio: 0.1 })] });
+configure({ level: "info", sinks: [exported], filters: [keepTraces({ ratio: 0.1 })] });
 const log = getLogger("checkout");
 
 async function handle(order: number): Promise<void> {

@@ -5,7 +5,7 @@ export { CachedBytes } from "./base/cached-bytes.ts";
 export { after, type Cancel, idle, monotonicNow, sleepSync, within } from "./base/clock.ts";
 export { escapeControls } from "./base/escape.ts";
 export { ExitThread, serveExitCalls, trustedAuthorities } from "./base/exit-thread.ts";
-export { matchesGlob } from "./base/glob.ts";
+export { inSubtree, matchesGlob } from "./base/glob.ts";
 export { hostProcess, readEnv, wantsColor } from "./base/host.ts";
 export { checkChoice, checkKeys, checkList, checkObject, checkPositive, checkType, invalid } from "./base/options.ts";
 export { orNothing } from "./base/or-nothing.ts";
@@ -59,19 +59,25 @@ export { SINK_OPTIONS } from "./delivery/sink.ts";
 export { IN_SINK, untraced } from "./delivery/untraced.ts";
 export { managedSinkOf } from "./delivery/user-sink.ts";
 export type { ExitWindow, SinkWriter } from "./delivery/writer.ts";
+export { withMark } from "./filters/mark.ts";
 export { compileQuery, parseDuration, parseMoment, type Query, requiredTexts } from "./filters/query.ts";
-export { checkFilters, defineFilter, type Stage } from "./filters/stage.ts";
+export { type Caller, checkFilters, defineFilter, type Stage } from "./filters/stage.ts";
 export { type Encoder, encoderOf } from "./formats/format.ts";
 export { limitLines } from "./formats/line-limit.ts";
 export { type FormatInput, resolveFormat } from "./formats/named.ts";
-export { flagsText, isMap, safeJson } from "./formats/parts.ts";
+export { flagsText, isMap, safeJson, valueAt } from "./formats/parts.ts";
 export { headline } from "./formats/plain.ts";
 export { describeService } from "./formats/service.ts";
+export { annotateUnit } from "./logger/annotate.ts";
 export type { AttributeMap } from "./logger/attribute-types.ts";
 export { asLogCall, contextOf, isInsideLogCall, submit, type View } from "./logger/capture.ts";
-export { viewOf } from "./logger/logger.ts";
+export { acceptDebugTokensFromEnv } from "./logger/debug-requests.ts";
+export { BAGGAGE_KEY, DEBUG_SECRET_VARIABLE, makeToken, signersOf } from "./logger/debug-token.ts";
+export { loggerOf, viewOf } from "./logger/logger.ts";
+export { withAnnotations } from "./logger/scope.ts";
 export { Bindings, bind } from "./record/bindings.ts";
-export { activeContext, addAttributes, runInContext } from "./record/context.ts";
+export { activeContext, addAttributes, ambientOf, runInContext } from "./record/context.ts";
+export { FROM_LOGS_API } from "./record/detach.ts";
 export { ENTRY, type Entry, fieldsOf, flattenEntry, recordOf } from "./record/entry.ts";
 export {
   ALL,
@@ -93,7 +99,8 @@ export {
 } from "./record/levels.ts";
 export { entryOf } from "./record/revise.ts";
 export type { Boundary } from "./record/source.ts";
-export { idsOf, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
+export { idsOf, parseTraceparent, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
+export { beginUnit, endUnit, type Unit, unitOf } from "./record/unit.ts";
 export { maskQuery } from "./record/url-query.ts";
 export {
   announce,
@@ -111,6 +118,7 @@ export { narrowBigInt, valueText } from "./values/json-value.ts";
 export { type AnyObject, isError, readProperty, summarise, tagOf } from "./values/kinds.ts";
 export { parsePath } from "./values/paths.ts";
 export { createPseudonymiser } from "./values/pseudonyms.ts";
+export { type FlatAttributes, flattenInto, toPrimitive } from "./values/span-attributes.ts";
 export { cutText, toBase64, utf8Prefix } from "./values/text.ts";
 export {
   type Double,
@@ -122,6 +130,7 @@ export {
   REDACTED,
   setField,
   TRUNCATED,
+  toPlain,
   UNREADABLE,
   type Value,
 } from "./values/value.ts";

@@ -74,7 +74,7 @@ describe("redact.hash", () => {
   it("is refused on a runtime that cannot compute it", () => {
     const spy = vi.spyOn(process, "getBuiltinModule").mockReturnValue(undefined);
     onTestFinished(() => spy.mockRestore());
-    expect(() => hashing({ keys: ["email"] })).toThrow("redact.hash needs node:crypto");
+    expect(() => hashing({ keys: ["email"] })).toThrow("redact.hash.secret needs node:crypto");
   });
 
   it("is no fault in an event's field", () => {

@@ -1,16 +1,4 @@
-import { type Double, type Fields, isDouble, isFields, narrowBigInt, type Value } from "@spanlog/core/internal";
-
-/** The SDK's JSON exporters write every whole number as an int64, and a collector refuses the request if it is not. */
-const INT64_LIMIT = 2 ** 63;
-
-/** A simple value in a form that the SDK keeps and that all of its exporters can write. */
-export function toPrimitive(value: string | number | boolean | bigint | Double): string | number | boolean {
-  if (typeof value === "string") return value.toWellFormed();
-  if (typeof value === "bigint") return narrowBigInt(value);
-  if (typeof value === "boolean") return value;
-  const number = value.valueOf();
-  return Math.abs(number) < INT64_LIMIT ? number : String(number);
-}
+import { type Fields, isDouble, isFields, toPrimitive, type Value } from "@spanlog/core/internal";
 
 function toAnyValue(value: Value): unknown {
   if (value === null) return value;

@@ -10,14 +10,15 @@ import {
   ERROR,
   emptyFields,
   type Fields,
+  type FlatAttributes,
   fieldsOf,
+  flattenInto,
   SINK_OPTIONS,
   setField,
   spanOf,
   type Value,
   WARN,
 } from "@spanlog/core/internal";
-import { type FlatAttributes, flattenInto } from "./flatten.ts";
 
 /** The options of `spanEventSink`. */
 export interface SpanEventSinkOptions extends SinkOptions {

@@ -2,6 +2,7 @@ import type { SinkOptions } from "@spanlog/core";
 import { type Configuration, configure, type FlushOptions, flush, type Sink, shutdown } from "@spanlog/core";
 import {
   A_SINK,
+  acceptDebugTokensFromEnv,
   CONFIGURATION_KEYS,
   checkFilters,
   checkKeys,
@@ -151,6 +152,7 @@ function setUp(options: StartOptions): (() => void)[] {
     setProcessResource(resource);
     replaceTracing(tracing, part("otlp", options.otlp));
     warnOfConfigFile();
+    acceptDebugTokensFromEnv();
     undo.push(describeService(resource), watchForHiddenSpans());
     return exportsRecords ? [...undo, takeLogsApi()] : undo;
   } catch (error) {

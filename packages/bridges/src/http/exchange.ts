@@ -1,16 +1,24 @@
 import type { Context } from "@opentelemetry/api";
-import type { LevelInput, Logger } from "@spanlog/core";
+import type { LevelInput } from "@spanlog/core";
 import { double } from "@spanlog/core";
 import {
   type AttributeMap,
   activeContext,
   addAttributes,
+  annotateUnit,
+  beginUnit,
+  endUnit,
+  loggerOf,
   maskQuery,
   monotonicNow,
+  parseTraceparent,
   readProperty,
   reasonOf,
   report,
   runInContext,
+  type Unit,
+  viewOf,
+  withAnnotations,
 } from "@spanlog/core/internal";
 import { withRemoteSpan } from "../remote-span.ts";
 import type { Settings } from "./options.ts";
@@ -33,14 +41,14 @@ type Outcome = "completed" | "aborted" | "failed";
 
 export const EXCHANGE = Symbol.for("spanlog.exchange.v1");
 const REQUEST_ID = /^[a-z\d][\w.:=+/-]{0,127}$/i;
-const TRACEPARENT = /^(?!ff)([\da-f]{2})-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})(-.*)?$/;
 const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]{1,253}))(?::(\d{1,5}))?$/i;
 const KNOWN_METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY)$/;
 
-function withTraceparent(context: Context, header: string | undefined, state: string | undefined): Context {
-  const [, version, traceId, spanId = "", flags = "", extension] = TRACEPARENT.exec(header ?? "") ?? [];
-  // Only a later version may add fields.
-  return traceId && !(version === "00" && extension) ? withRemoteSpan(context, traceId, spanId, flags, state) : context;
+function withTraceparent(context: Context, header: Arrival["header"]): Context {
+  const ids = parseTraceparent(header("traceparent"));
+  return ids
+    ? withRemoteSpan(context, ids.traceId, ids.spanId, ids.traceFlags.toString(16), header("tracestate"))
+    : context;
 }
 
 /** Runs one of the user's options, whose fault must not fail the request. */
@@ -57,11 +65,9 @@ function consult<T>(option: string, ask: () => T): T | undefined {
 export class Exchange {
   readonly id: string;
   route: string | undefined;
-  private readonly context: Context;
-  private readonly began = monotonicNow();
+  private readonly unit: Unit;
   private readonly arrival: Arrival;
   private readonly settings: Settings;
-  private logger: Logger;
   private hasEnded = false;
 
   constructor(settings: Settings, arrival: Arrival) {
@@ -69,36 +75,49 @@ export class Exchange {
     this.id = offered && REQUEST_ID.test(offered) ? offered : crypto.randomUUID();
     this.arrival = arrival;
     this.settings = settings;
-    this.logger = settings.logger;
     const outer = inServerSpan(activeContext());
-    const traced = settings.readsTraceparent
-      ? withTraceparent(outer, arrival.header("traceparent"), arrival.header("tracestate"))
-      : outer;
-    this.context = addAttributes(traced, { "http.request.id": this.id }).setValue(EXCHANGE, this);
+    const traced = settings.readsTraceparent ? withTraceparent(outer, arrival.header) : outer;
+    const context = addAttributes(traced, { "http.request.id": this.id }).setValue(EXCHANGE, this);
+    this.unit = beginUnit(context, settings.logger.name, true, arrival.header, this.id);
+    this.unit.onAnnotate = (attributes) => {
+      const route = readProperty(attributes, "http.route");
+      if (typeof route === "string") this.route = route;
+    };
   }
 
   /** Runs `fn` as part of this request. A span that is already active inside the request stays so. */
   run<T>(fn: () => T): T {
-    return currentExchange() === this ? fn() : runInContext(this.context, fn);
+    return currentExchange() === this ? fn() : runInContext(this.unit.context, fn);
   }
 
   annotate(attributes: object): void {
-    const route = readProperty(attributes, "http.route");
-    if (typeof route === "string") this.route = route;
-    this.logger = this.logger.with(attributes);
+    annotateUnit(this.unit, attributes);
+  }
+
+  /** Calls `listener` after the request's record, or at once if that is past. */
+  onEnd(listener: () => void): void {
+    if (this.unit.hasEnded) listener();
+    else this.unit.onEnd.push(listener);
   }
 
   /** Logs the request, the first time that it is called. */
   end(outcome: Outcome, status: number | undefined, error?: unknown): void {
     if (this.hasEnded) return;
     this.hasEnded = true;
-    nameServerSpan(this.context, this.route);
+    nameServerSpan(this.unit.context, this.route);
+    if (outcome === "failed" || (status ?? 0) >= 500) this.unit.hasFailed = true;
+    if (error !== undefined) this.annotate({ error });
+    this.log(outcome, status);
+    endUnit(this.unit);
+  }
+
+  private log(outcome: Outcome, status: number | undefined): void {
     const { method: sent, target, scheme, host, client, version } = this.arrival;
     const mark = target.indexOf("?");
     const path = mark < 0 ? target : target.slice(0, mark);
     if (consult("ignore", () => this.settings.ignores({ method: sent, path }))) return;
     const level = this.levelOf(outcome, status ?? 0);
-    const logger = (error === undefined ? this.logger : this.logger.with({ error })).in(this.context);
+    const logger = loggerOf(withAnnotations(viewOf(this.settings.logger.in(this.unit.context)), this.unit));
     if (!logger.enabled(level)) return;
     const method = KNOWN_METHOD.test(sent) ? sent : "_OTHER";
     const [, ipv6, name, port] = HOST.exec(host ?? "") ?? [];
@@ -109,7 +128,7 @@ export class Exchange {
       "http.request.method_original": method === sent ? undefined : sent,
       "http.route": this.route,
       "http.response.status_code": status,
-      duration_ms: double(Math.round((monotonicNow() - this.began) * 1000) / 1000),
+      duration_ms: double(Math.round((monotonicNow() - this.unit.startedAt) * 1000) / 1000),
       "url.scheme": scheme,
       "url.path": path,
       "url.query": mark < 0 ? undefined : maskQuery(target.slice(mark + 1)),
@@ -137,8 +156,8 @@ export function currentRequestId(): string | undefined {
 }
 
 /**
- * Adds attributes, as they are now, to the one record of the request that is being handled: a user, an `error`,
- * or an `http.route` that the server does not know. Outside a request, or after its end, it does nothing.
+ * Like `annotate`, but always to the request that is being handled: a user, an `error`, or an `http.route` that the
+ * server does not know. Outside a request it does nothing.
  */
 export function annotateRequest(attributes: AttributeMap): void {
   currentExchange()?.annotate(attributes);

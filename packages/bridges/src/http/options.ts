@@ -1,5 +1,12 @@
 import type { LevelInput, Logger } from "@spanlog/core";
-import { checkKeys, checkList, checkType, invalid, matchesGlob } from "@spanlog/core/internal";
+import {
+  acceptDebugTokensFromEnv,
+  checkKeys,
+  checkList,
+  checkType,
+  invalid,
+  matchesGlob,
+} from "@spanlog/core/internal";
 import { chooseLogger, type LoggerOption } from "../logger-option.ts";
 
 /** The options of request logging. The default logger is `http`. */
@@ -30,12 +37,20 @@ function compileIgnore(ignore: RequestLogOptions["ignore"]): Settings["ignores"]
   return ({ path }) => patterns.some((pattern) => matchesGlob(pattern, path));
 }
 
-export function checkSettings(owner: string, options: RequestLogOptions): Settings {
-  checkKeys(`the options of ${owner}`, options, ["logger", "ignore", "level", "requestIdHeader", "traceparent"]);
+export function checkSettings(owner: string, options: RequestLogOptions, more: string[] = []): Settings {
+  checkKeys(`the options of ${owner}`, options, [
+    "logger",
+    "ignore",
+    "level",
+    "requestIdHeader",
+    "traceparent",
+    ...more,
+  ]);
   const { requestIdHeader: header = "x-request-id" } = options;
   if (header !== false && !(typeof header === "string" && /^[\w-]+$/.test(header))) {
     invalid("requestIdHeader", header, "a header name or false");
   }
+  acceptDebugTokensFromEnv();
   return {
     logger: chooseLogger(options, "http"),
     ignores: compileIgnore(options.ignore),

@@ -1,7 +1,7 @@
 import type { Context } from "@opentelemetry/api";
 import { inSubtree, lineage, matchesGlob } from "../base/glob.ts";
 import type { RoutedSink } from "../delivery/routed-sink.ts";
-import { chain, type Next, type Stage } from "../filters/stage.ts";
+import { type Caller, chain, type Next, type Stage } from "../filters/stage.ts";
 import { recordOf } from "../record/entry.ts";
 import { INFO, OFF } from "../record/levels.ts";
 import { redactAgain } from "../record/revise.ts";
@@ -81,9 +81,11 @@ export class Route {
   }
 
   /** Whether a stage wants this record although it is below the threshold. */
-  isWanted(severity: number, context: Context): boolean {
+  isWanted(severity: number, context: Context, caller?: Caller, attributes?: unknown): boolean {
     if (this.host) return this.host.wants(this.name, severity, context);
-    return this.reaching.some(({ reach }) => reach && severity >= reach.severity && reach.wants(context));
+    return this.reaching.some(
+      ({ reach }) => reach && severity >= reach.severity && reach.wants(context, caller, attributes),
+    );
   }
 
   /** Like `chain`, except that what a stage passes on after a change of configuration goes by the new one. */

@@ -25,7 +25,11 @@ export class RoutedSink {
     this.mask = severityMask(`the level of ${label}`, sink.level ?? "all");
     this.stages = checkFilters(`the filters of ${label}`, sink.filters).map(stageOf);
     if (this.stages.some((stage) => stage.reach)) {
-      invalid(`the filters of ${label}`, "debugOnError", "free of filters that only configure() or a logger can take");
+      invalid(
+        `the filters of ${label}`,
+        "keepTraces or debugOnError",
+        "free of filters that only configure() or a logger can take",
+      );
     }
     const managed = managedSinkOf(sink);
     this.managed = managed;

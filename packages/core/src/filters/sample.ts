@@ -1,7 +1,12 @@
 import type { SpanContext } from "@opentelemetry/api";
 import { checkKeys, invalid } from "../base/options.ts";
+import type { Entry } from "../record/entry.ts";
 import { requireThreshold, type Threshold } from "../record/levels.ts";
-import { defineFilter, type Filter } from "./stage.ts";
+import { idsOf } from "../record/trace-ids.ts";
+import type { Unit } from "../record/unit.ts";
+import { owningUnit, setAside } from "./keeper.ts";
+import { withMark } from "./mark.ts";
+import { defineFilter, type Filter, type Stage } from "./stage.ts";
 
 /** The options of `sampleTraces`. */
 export interface SampleOptions {
@@ -28,22 +33,48 @@ function keepsShare(ratio: number): (ids: SpanContext) => boolean {
   return (ids) => randomness(ids) >= threshold;
 }
 
-/**
- * Keeps or leaves out each trace's records as a whole, deciding the same way in every service. Records outside a
- * trace, warnings and errors, and whatever `debugOnError` releases always pass. `metricsSink` still counts the rest.
- */
-export function sampleTraces(options: SampleOptions = {}): Filter {
-  checkKeys("the options of sampleTraces", options, ["ratio", "always"]);
+/** A number from 0 up to 1, spread evenly even over ids that count up. Services agree by it, so it must not change. */
+function fractionOf(id: string): number {
+  let hash = 0;
+  for (let index = 0; index < id.length + 2; index++) {
+    hash = Math.imul(hash ^ (id.charCodeAt(index) || 1), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return (hash >>> 0) / 2 ** 32;
+}
+
+/** Passes the records of a share of traces, and sets the others aside. `byUnit` samples untraced units too. */
+export function sampler(options: SampleOptions, byUnit: boolean): Stage["run"] {
   const { ratio } = options;
   if (ratio !== undefined && !(typeof ratio === "number" && ratio >= 0 && ratio <= 1)) {
     invalid("ratio", ratio, "a number from 0 to 1");
   }
   const always = requireThreshold("always", options.always ?? "warn");
   const keeps = ratio === undefined ? (ids: SpanContext) => (ids.traceFlags & 1) === 1 : keepsShare(ratio);
-  return defineFilter({
-    run(entry, next) {
-      const passes = !entry.ids || entry.level.severity >= always || entry.status === "released" || keeps(entry.ids);
-      next(passes ? entry : { ...entry, status: "sampled-out" });
-    },
-  });
+  const draws = new WeakMap<Unit, boolean>();
+
+  /** Undefined for a record that is not subject to sampling. */
+  function isSampled({ ids, context }: Entry): boolean | undefined {
+    const unit = byUnit && ratio !== undefined ? owningUnit(context, ids?.traceId) : undefined;
+    if (!unit || idsOf(unit.context)) return ids && keeps(ids);
+    if (!draws.has(unit)) draws.set(unit, (unit.requestId ? fractionOf(unit.requestId) : Math.random()) < (ratio ?? 1));
+    return draws.get(unit);
+  }
+
+  return (entry, next) => {
+    const sampled = entry.status === "normal" && entry.level.severity < always ? isSampled(entry) : undefined;
+    if (sampled === false) setAside(entry, next);
+    else next(sampled && ratio && ratio < 1 ? withMark(entry, "spanlog.sample_ratio", ratio) : entry);
+  };
+}
+
+/**
+ * Keeps or leaves out each trace's records as a whole, deciding the same way in every service. Records outside a
+ * trace, warnings and errors always pass. Beside `debugOnError`, so does all of a trace that fails. `metricsSink`
+ * still counts the rest.
+ */
+export function sampleTraces(options: SampleOptions = {}): Filter {
+  checkKeys("the options of sampleTraces", options, ["ratio", "always"]);
+  // With a `flush`, what it passes on late follows a configuration that has changed meanwhile.
+  return defineFilter({ run: sampler(options, false), flush() {} });
 }

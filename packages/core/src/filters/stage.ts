@@ -1,6 +1,7 @@
 import type { Context } from "@opentelemetry/api";
 import { checkList } from "../base/options.ts";
 import { privateKey } from "../base/registry.ts";
+import type { Bindings } from "../record/bindings.ts";
 import { type Entry, recordOf } from "../record/entry.ts";
 import type { LogRecord } from "../record/record.ts";
 import { entryOf } from "../record/revise.ts";
@@ -17,13 +18,24 @@ export type Filter = (record: LogRecord) => ChangedRecord | boolean | null | und
 
 export type Next = (entry: Entry) => void;
 
+/** The logger that a call is made on. */
+export interface Caller {
+  readonly route: { readonly name: string };
+  readonly bindings: Bindings | undefined;
+}
+
 /** A filter as the pipeline runs it. It may call `next` now, later, several times or never. */
 export interface Stage {
   run(entry: Entry, next: Next): void;
   /** Passes on whatever is waiting only for time to pass. */
   flush?(): void;
   /** Asks for records below the logger's level, from this severity up, in the contexts that `wants` picks. */
-  readonly reach?: { readonly severity: number; wants(context: Context): boolean };
+  readonly reach?: {
+    readonly severity: number;
+    wants(context: Context, caller?: Caller, attributes?: unknown): boolean;
+  };
+  /** Keeps all of the work that `context` belongs to. */
+  keep?(context: Context): void;
   readonly needsSource?: boolean;
 }
 

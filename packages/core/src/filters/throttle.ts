@@ -8,7 +8,7 @@ import { spanOf, withSpan } from "../record/trace-ids.ts";
 import { reasonOf, report } from "../report.ts";
 import { valueText } from "../values/json-value.ts";
 import { ownCopy } from "../values/text.ts";
-import { withCount } from "./annotate.ts";
+import { withMark } from "./mark.ts";
 import { defineFilter, type Filter, type Next } from "./stage.ts";
 
 /** The options of `collapseDuplicates`. */
@@ -59,7 +59,7 @@ function throttle(limit: number, options: CollapseOptions, defaultKey: (record: 
     const { entry } = last;
     const span = last.span?.deref();
     last.next({
-      ...withCount(entry, "spanlog.held_back", heldBack),
+      ...withMark(entry, "spanlog.held_back", heldBack),
       message: `${entry.message} (${heldBack} held back)`,
       context: span ? withSpan(entry.context, span) : entry.context,
     });

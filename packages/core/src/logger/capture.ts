@@ -211,7 +211,7 @@ export function submit(
       calls.mayLackStack = false;
     }
     const context = contextOf(view);
-    if (level.severity < route.threshold && !route.isWanted(level.severity, context)) return;
+    if (level.severity < route.threshold && !route.isWanted(level.severity, context, view, attributes)) return;
     if (view.onceKey !== undefined && !isFirstTime(`${route.name}\0${view.onceKey}`)) return;
     if (calls.callDepth > MAX_CALL_DEPTH) {
       lose(route, level, "reentrant", "a getter, filter or sink keeps logging from inside a log call");

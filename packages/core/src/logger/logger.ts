@@ -1,5 +1,6 @@
 import type { Context, Span } from "@opentelemetry/api";
 import { slot } from "../base/registry.ts";
+import { flush } from "../config/lifecycle.ts";
 import { Route } from "../config/route.ts";
 import { bind } from "../record/bindings.ts";
 import { DEBUG, ERROR, FATAL, INFO, type LevelInput, parseLevel, TRACE, WARN } from "../record/levels.ts";
@@ -9,7 +10,7 @@ import { cleanName } from "../values/text.ts";
 import type { AttributeMap, Attributes, AttributesOrCaught } from "./attribute-types.ts";
 import { contextOf, submit, type View } from "./capture.ts";
 import type { AnyEvent, EventArguments, EventFields, LogEvent } from "./events.ts";
-import { runScope } from "./scope.ts";
+import { runScope, type ScopeOptions } from "./scope.ts";
 import { startTimer, type Timer, type TimingOptions } from "./timer.ts";
 
 /**
@@ -50,8 +51,10 @@ export interface Logger {
   skipFrames(count?: number): Logger;
   /** Starts a timer. Ending it logs its duration and feeds the `spanlog.timer.duration` histogram. */
   timer(name: string, options?: TimingOptions): Timer;
+  /** With `flush`, the result is always a promise, which settles once the records have been delivered. */
+  scope<T>(name: string, fn: (span: Span) => T, options: ScopeOptions & { flush: true }): Promise<Awaited<T>>;
   /** Runs `fn`, sync or async, in a span of its own, and logs entry, exit, duration and failure. Rethrows. */
-  scope<T>(name: string, fn: (span: Span) => T, options?: TimingOptions): T;
+  scope<T>(name: string, fn: (span: Span) => T, options?: ScopeOptions): T;
 }
 
 const MAX_TAGS = 32;
@@ -133,7 +136,7 @@ class ViewLogger implements Logger {
     const view = viewOf(this);
     const { severity } = parseLevel(input) ?? INFO;
     const { route } = view;
-    return route.mayLog(severity) && (severity >= route.threshold || route.isWanted(severity, contextOf(view)));
+    return route.mayLog(severity) && (severity >= route.threshold || route.isWanted(severity, contextOf(view), view));
   }
 
   child(name: string): Logger {
@@ -178,12 +181,15 @@ class ViewLogger implements Logger {
     return startTimer(viewOf(this), toName(name), options);
   }
 
-  scope<T>(name: string, fn: (span: Span) => T, options?: TimingOptions): T {
-    return runScope(viewOf(this), toName(name), fn, options, methods.scope);
+  scope<T>(name: string, fn: (span: Span) => T, options?: ScopeOptions): T {
+    const run = (): T => runScope(viewOf(this), toName(name), fn, options, methods.scope);
+    return options?.flush ? ((async () => run())().finally(flush) as T) : run();
   }
 }
 
 const methods = ViewLogger.prototype;
+
+export const loggerOf = (view: View): Logger => new ViewLogger(view);
 
 /** A class, as `getLogger` takes it. */
 export type Class = abstract new (...parameters: never[]) => unknown;

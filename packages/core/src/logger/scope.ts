@@ -1,38 +1,76 @@
 import { type Span, SpanStatusCode, trace } from "@opentelemetry/api";
 import { monotonicNow } from "../base/clock.ts";
 import { privateKey } from "../base/registry.ts";
+import { currentPolicy } from "../current-policy.ts";
+import { continueFrom, readerOf } from "../record/carrier.ts";
 import { runInContext } from "../record/context.ts";
-import { ERROR } from "../record/levels.ts";
+import { ERROR, type Level } from "../record/levels.ts";
 import type { Boundary } from "../record/source.ts";
-import { withSpan } from "../record/trace-ids.ts";
+import { idsOf, withSpan } from "../record/trace-ids.ts";
+import { beginUnit, endUnit, isFailed, type Unit, unitOf } from "../record/unit.ts";
 import { isError } from "../values/kinds.ts";
 import { contextOf, submit, type View } from "./capture.ts";
 import { levelOf, logDuration, measure, type TimingOptions, withOptions } from "./timer.ts";
+
+/** Options of `log.scope`. */
+export interface ScopeOptions extends TimingOptions {
+  /**
+   * The headers of a message, as a map, a `Map` or `Headers`. Naming it, even as undefined, begins a new unit of work,
+   * in the trace of its `traceparent`.
+   */
+  carrier?: object | null | undefined;
+  /** True waits for delivery after the closing record, as a serverless handler must. */
+  flush?: boolean;
+  /** False writes only the closing record. Default true. */
+  logStart?: boolean;
+}
 
 /** For each scope, the errors that scopes inside it have failed with, and the sinks that have their stacks. */
 type Failures = WeakMap<object, View["route"]["sinks"]>;
 
 const FAILURES = /* @__PURE__ */ privateKey("failures");
 
+/** The view for a unit's closing record. */
+export function withAnnotations(view: View, { annotations }: Unit): View {
+  const added = annotations?.current(currentPolicy());
+  return added ? { ...view, bindings: view.bindings?.current(currentPolicy()).under(added) ?? added } : view;
+}
+
 /** Implements `log.scope`. Without a tracing SDK the span is the API's own, which records nothing. */
 export function runScope<T>(
   outer: View,
   name: string,
   fn: (span: Span) => T,
-  options: TimingOptions | undefined,
+  options: ScopeOptions | undefined,
   boundary: Boundary,
 ): T {
-  const parent = contextOf(outer);
+  const header = options && "carrier" in options ? readerOf(options.carrier) : undefined;
+  const parent = header ? continueFrom(contextOf(outer), header) : contextOf(outer);
   const span = trace.getTracer(outer.route.name || "spanlog").startSpan(name, undefined, parent);
   const failures: Failures = new WeakMap();
-  const context = withSpan(parent, span).setValue(FAILURES, failures);
+  const traced = withSpan(parent, span).setValue(FAILURES, failures);
+  const around = header ? undefined : unitOf(parent);
+  const isOutermost = !around || around.hasEnded;
+  const parentIds = idsOf(parent);
+  const unit = isOutermost
+    ? beginUnit(traced, outer.route.name, !!(header || around || !parentIds || parentIds.isRemote), header)
+    : around;
+  const context = isOutermost ? unit.context : traced;
   const view: View = { ...withOptions(outer, options), context: () => context };
   const level = levelOf(options);
-  if (view.route.mayLog(level.severity)) submit(view, level, `${name} started`, undefined, boundary);
+  if (options?.logStart !== false && view.route.mayLog(level.severity)) {
+    submit(view, level, `${name} started`, undefined, boundary);
+  }
   const startedAt = monotonicNow();
 
+  const close = (closing: View, at: Level, outcome: string, extra?: object): void => {
+    if (extra || isFailed(span)) unit.hasFailed = true;
+    const annotated = isOutermost ? withAnnotations(closing, unit) : closing;
+    logDuration(annotated, at, `${name} ${outcome}`, measure(view, name, startedAt), extra, boundary);
+    if (isOutermost) endUnit(unit);
+  };
   const succeed = <Result>(result: Result): Result => {
-    logDuration(view, level, `${name} finished`, measure(view, name, startedAt), undefined, boundary);
+    close(view, level, "finished");
     span.end();
     return result;
   };
@@ -41,7 +79,7 @@ export function runScope<T>(
     const written = failures.get(error as object) ?? [];
     const omitsStack = written.length > 0 && sinks.every((sink) => written.includes(sink));
     const accepted = sinks.map((sink) => sink.managed.counters.accepted);
-    logDuration({ ...view, omitsStack }, ERROR, `${name} failed`, measure(view, name, startedAt), { error }, boundary);
+    close({ ...view, omitsStack }, ERROR, "failed", { error });
     // A level or a filter may have kept the record from a sink, which an outer scope must then give the stack.
     const reached = sinks.filter((sink, index) => sink.managed.counters.accepted !== accepted[index]);
     if (isError(error)) (parent.getValue(FAILURES) as Failures | undefined)?.set(error, [...written, ...reached]);

@@ -10,6 +10,9 @@ const ENTRY_BYTES = 384;
 const OBJECT_BYTES = 192;
 const VALUE_BYTES = 48;
 
+/** Marks the context of a record that another library gave to the Logs API. It is all that a held record keeps of one. */
+export const FROM_LOGS_API: symbol = /* @__PURE__ */ Symbol.for("spanlog.fromLogsApi.v1");
+
 class Scale {
   bytes = ENTRY_BYTES;
 
@@ -50,6 +53,7 @@ export function detach(entry: Entry): Detached {
     traceId: scale.text(entry.ids.traceId),
     spanId: scale.text(entry.ids.spanId),
   };
-  const copy = { ...entry, message, fields, ids, bindings: undefined, context: ROOT_CONTEXT, record: undefined };
+  const context = entry.context.getValue(FROM_LOGS_API) ? ROOT_CONTEXT.setValue(FROM_LOGS_API, true) : ROOT_CONTEXT;
+  const copy = { ...entry, message, fields, ids, bindings: undefined, context, record: undefined };
   return { entry: copy, bytes: scale.bytes };
 }

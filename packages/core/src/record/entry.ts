@@ -33,7 +33,7 @@ export interface Entry {
   /**
    * - `normal`: at or above its logger's level.
    * - `below-level`: captured only because a stage may want it. It reaches no sink.
-   * - `released`: was below the level, and a stage has let it through. Sampling leaves it alone.
+   * - `released`: a stage has let it through, whatever the level. Sampling leaves it alone.
    * - `sampled-out`: goes only to the sinks that count volume.
    */
   readonly status: "normal" | "below-level" | "released" | "sampled-out";

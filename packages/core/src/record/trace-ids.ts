@@ -21,3 +21,13 @@ export function validIds(ids: SpanContext | undefined): SpanContext | undefined 
 }
 
 export const idsOf = (context: Context): SpanContext | undefined => validIds(spanOf(context)?.spanContext());
+
+const TRACEPARENT = /^(?!ff)([\da-f]{2})-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})(-.*)?$/;
+
+/** The ids in a W3C `traceparent` header, if it is valid. */
+export function parseTraceparent(header: string | undefined): SpanContext | undefined {
+  const [, version, traceId = "", spanId = "", flags, extension] = TRACEPARENT.exec(header ?? "") ?? [];
+  // Only a later version may add fields.
+  if (version === "00" && extension) return undefined;
+  return validIds({ traceId, spanId, traceFlags: Number(`0x${flags}`), isRemote: true });
+}

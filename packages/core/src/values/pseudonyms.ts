@@ -1,14 +1,9 @@
-import { hostProcess } from "../base/host.ts";
 import { keyWords, namesCredential } from "./credential-keys.ts";
 import { maskCredentials } from "./credential-text.ts";
+import { createSigner } from "./hmac.ts";
 import { valueText } from "./json-value.ts";
 import { isFields, REDACTED, toPlain, type Value } from "./value.ts";
 
-interface HostCrypto {
-  createHmac(algorithm: string, key: string): { update(text: string): { digest(encoding: "hex"): string } };
-}
-
-const MIN_SECRET_LENGTH = 32;
 const STAND_IN = /^(hmac:[\da-f]{8}:[\da-f]{32}|\[(redacted|circular|unreadable|truncated(: \d+ more)?)\])$/;
 
 /** Whether `value` is a pseudonym, or a mark that spanlog leaves in place of a value. */
@@ -19,15 +14,7 @@ export type Pseudonymiser = (text: string) => string;
 
 /** Throws without a long enough `secret`. Stored logs are searched by these pseudonyms, so their form must never change. */
 export function createPseudonymiser(option: string, secret: unknown): Pseudonymiser {
-  if (typeof secret !== "string" || secret.length < MIN_SECRET_LENGTH) {
-    // Unlike other wrong options, this one is not quoted.
-    throw new TypeError(`spanlog: ${option} must be a string of at least ${MIN_SECRET_LENGTH} characters`);
-  }
-  // A log call is synchronous, which Web Crypto is not.
-  const crypto = hostProcess?.getBuiltinModule?.("node:crypto") as HostCrypto | undefined;
-  if (!crypto) throw new TypeError("spanlog: redact.hash needs node:crypto");
-  const hex = (text: string, digits: number): string =>
-    crypto.createHmac("sha256", secret).update(text).digest("hex").slice(0, digits);
+  const hex = createSigner(option, secret);
   const prefix = `hmac:${hex("spanlog key id", 8)}:`;
   const isCredential = (key: string): boolean => namesCredential(keyWords(key));
   return (text) => {

@@ -5,6 +5,7 @@ import {
   asLogCall,
   defineFilter,
   entryOf,
+  FROM_LOGS_API,
   INFO,
   idsOf,
   isInsideLogCall,
@@ -25,8 +26,6 @@ export interface ApiRecord {
   exception?: unknown;
   context?: Context;
 }
-
-const FROM_LOGS_API = Symbol.for("spanlog.fromLogsApi.v1");
 
 /** Keeps other libraries' records out of a sink. A logger that feeds the Logs API has printed its line already. */
 export const ownRecordsOnly = (): Filter =>

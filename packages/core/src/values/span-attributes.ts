@@ -1,13 +1,27 @@
-import { type Fields, isDouble, toBase64, type Value, walkDotted } from "@spanlog/core/internal";
-import { toPrimitive } from "./convert.ts";
+import { walkDotted } from "./flatten.ts";
+import { narrowBigInt } from "./json-value.ts";
+import { toBase64 } from "./text.ts";
+import { type Double, type Fields, isDouble, type Value } from "./value.ts";
 
 type Primitive = string | number | boolean;
 
-/** All that a span event can hold. */
+/** All that a span or its event can hold. */
 export type FlatAttributes = Record<string, Primitive | string[] | number[] | boolean[]>;
 
-/** The SDK's default limit for one event. */
+/** The SDK's default limit for one span or event. */
 const MAX_ATTRIBUTES = 128;
+
+/** The SDK's JSON exporters write every whole number as an int64, and a collector refuses the request if it is not. */
+const INT64_LIMIT = 2 ** 63;
+
+/** A simple value in a form that the SDK keeps and that all of its exporters can write. */
+export function toPrimitive(value: string | number | boolean | bigint | Double): string | number | boolean {
+  if (typeof value === "string") return value.toWellFormed();
+  if (typeof value === "bigint") return narrowBigInt(value);
+  if (typeof value === "boolean") return value;
+  const number = value.valueOf();
+  return Math.abs(number) < INT64_LIMIT ? number : String(number);
+}
 
 function leafOf(value: Value): Primitive | undefined {
   if (value instanceof Uint8Array) return toBase64(value);
