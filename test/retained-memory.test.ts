@@ -5,6 +5,7 @@ import { closedPort } from "./support/receiver.ts";
 const BOUND = 4 * 2 ** 20;
 const HOLDERS = {
   debugOnError: `filters: [debugOnError({ maxBytes: ${BOUND} })], level: "warn", sinks: [{ write() {} }]`,
+  keepTraces: `filters: [keepTraces({ ratio: 0, maxBytes: ${BOUND} })], sinks: [{ write() {} }]`,
   collapseDuplicates: "filters: [collapseDuplicates({ windowMs: 60_000 })], sinks: [{ write() {} }]",
   rateLimit:
     "filters: [rateLimit({ limit: 1, windowMs: 60_000, key: (record) => record.message })], sinks: [{ write() {} }]",
@@ -19,7 +20,7 @@ const HOLDERS = {
 it.each(Object.keys(HOLDERS))("%s keeps no string's parent, Buffer's slab or request's context alive", async (name) => {
   const { stdout } = await runScript(
     `import { context, trace } from "@opentelemetry/api";
-    import { batchingSink, collapseDuplicates, configure, debugOnError, getLogger, liveSink, memorySink, rateLimit } from "spanlog";
+    import { batchingSink, collapseDuplicates, configure, debugOnError, getLogger, keepTraces, liveSink, memorySink, rateLimit } from "spanlog";
     import { syslogSink } from "spanlog/node";
     import { otlpSink } from "spanlog/otlp";
     const used = () => { gc(); gc(); const { heapUsed, external } = process.memoryUsage(); return heapUsed + external; };
@@ -61,4 +62,35 @@ it("rateLimit bounds the records that it holds back, and tells of each", async (
   const { held, told } = JSON.parse(stdout);
   expect(held).toBeLessThan(1.5 * BOUND);
   expect(told).toBe(1800);
+});
+
+it("keepTraces stays within its bound under jobs that never end, and keeps none of them alive", async () => {
+  const { stdout } = await runScript(
+    `import { configure, getLogger, keepTraces, withAttributes } from "spanlog";
+    const used = () => { gc(); gc(); const { heapUsed, external } = process.memoryUsage(); return heapUsed + external; };
+    configure({ ${HOLDERS.keepTraces}, onError() {} });
+    const log = getLogger("a");
+    const before = used();
+    for (let n = 1; n <= 30_000; n++) {
+      const carrier = { traceparent: "00-" + String(n).padStart(32, "0") + "-b7ad6b7169203331-01", body: Buffer.alloc(5000) };
+      log.scope("job", () => new Promise(() => log[n % 2 ? "debug" : "error"]("step", { n })), { carrier });
+    }
+    await new Promise((done) => setTimeout(done, 100));
+    console.log(used() - before);
+    process.exit();`,
+    { flags: ["--expose-gc"] },
+  );
+  expect(Number.parseInt(stdout, 10)).toBeLessThan(1.5 * BOUND);
+});
+
+it("logFetch logs a streamed response that nobody reads, once it is collected", async () => {
+  const { stdout } = await runScript(
+    `import { configure } from "spanlog";
+    import { logFetch } from "spanlog/http";
+    configure({ sinks: [{ write: (record) => console.log(record.message) }] });
+    await logFetch(() => new Response(new ReadableStream()))(new Request("http://127.0.0.1/")).then(() => {});
+    for (let turn = 0; turn < 5; turn++) await new Promise((done) => setTimeout(done, 10)).then(() => gc());`,
+    { flags: ["--expose-gc"] },
+  );
+  expect(stdout).toBe("GET aborted\n");
 });

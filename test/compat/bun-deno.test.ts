@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { startReceiver } from "../support/receiver.ts";
-import { expectServed, portOf, REQUEST_RECORDS, startRuntime } from "./support.ts";
+import { expectBodies, expectServed, portOf, REQUEST_RECORDS, startRuntime } from "./support.ts";
 
 describe.each([
   ["bun", ["run", "--no-install"]],
@@ -12,7 +12,9 @@ describe.each([
   it("delivers the records of its own server", async () => {
     const receiver = await startReceiver();
     const server = startRuntime(runtime, [...run, "server.js"], receiver);
-    await expectServed(`http://127.0.0.1:${await portOf(server, /port=(\d+);/)}/`, receiver);
+    const url = `http://127.0.0.1:${await portOf(server, /port=(\d+);/)}/`;
+    await expectServed(url, receiver);
+    await expectBodies(url, receiver);
     expect(server.output.stderr).not.toContain("spanlog");
   });
 

@@ -39,6 +39,24 @@ export async function expectServed(url, receiver) {
   }
 }
 
+/** Expects whole bodies to keep their type and length, and a streamed one to be logged at its end. */
+export async function expectBodies(url, receiver) {
+  const get = (kind) => fetch(url, { headers: { "x-body": kind, "accept-encoding": "identity" } });
+  for (const [kind, type] of Object.entries({
+    text: "text/plain",
+    json: "application/json",
+    file: "text/javascript",
+  })) {
+    const response = await get(kind);
+    const length = String((await response.arrayBuffer()).byteLength);
+    const headers = { "content-type": expect.stringContaining(type), "content-length": length };
+    expect(Object.fromEntries(response.headers), kind).toMatchObject(headers);
+  }
+  expect(await (await get("stream")).text()).toBe("placed".repeat(3));
+  const last = () => receiver.logs.at(-1);
+  await expect.poll(last, { timeout: 30_000 }).toMatchObject({ body: "GET 200", attributes: { chunks: 3 } });
+}
+
 /** One of the apps as a single module, resolved as for a browser with these extra conditions. */
 export async function bundle(name, conditions = []) {
   const options = { bundle: true, minify: true, format: "esm", write: false, conditions };

@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { tempDir } from "../support/child.ts";
 import { TRACEPARENT } from "../support/correlated.ts";
 import { closedPort, startReceiver } from "../support/receiver.ts";
-import { bundle, expectServed, startRuntime } from "./support.ts";
+import { bundle, expectBodies, expectServed, startRuntime } from "./support.ts";
 
 const configuration = (port, url) => `
 using Workerd = import "/workerd/workerd.capnp";
@@ -35,6 +35,7 @@ it("delivers with waitUntil(flush())", async () => {
   const receiver = await startReceiver();
   const { url, output } = await startWorker(receiver);
   await expectServed(url, receiver);
+  await expectBodies(url, receiver);
   expect(output.stderr).toBe("");
 });
 

@@ -9,7 +9,7 @@ export default {
     if (!isConfigured) configure({ sinks: [otlpSink({ url: env.LOGS_URL })] });
     isConfigured = true;
     try {
-      return await handle(request);
+      return await handle(request, ctx);
     } finally {
       ctx.waitUntil(flush());
     }

@@ -1,3 +1,6 @@
+import { flush } from "@spanlog/core";
+import { checkType } from "@spanlog/core/internal";
+import { followBody, isStreamed } from "./body.ts";
 import { Exchange } from "./exchange.ts";
 import { checkHandler, checkSettings, type RequestLogOptions } from "./options.ts";
 
@@ -17,16 +20,26 @@ function withHeader(response: Response, name: string, value: string): Response {
   }
 }
 
+/** The options of `logFetch`. */
+export interface FetchLogOptions extends RequestLogOptions {
+  /** False logs a request when its handler returns, and never touches the body of its response. Default true. */
+  waitForBody?: boolean;
+}
+
+/** workerd's context, or a service worker's event. */
+type Waiter = { waitUntil?(work: Promise<unknown>): void } | undefined;
+
 /**
  * Wraps a handler that takes a `Request` and gives a `Response`. Each request is logged once, when the handler
- * answers or throws or the client leaves, and every record logged while handling it has its id.
+ * throws, its answer is complete or the client leaves, and every record logged while handling it has its id.
  */
 export function logFetch<Values extends [request: Request, ...rest: unknown[]], Result extends Response | undefined>(
   handler: (...values: Values) => Result | Promise<Result>,
-  options: RequestLogOptions = {},
+  options: FetchLogOptions = {},
 ): (...values: Values) => Promise<Result> {
   checkHandler(handler);
-  const settings = checkSettings("logFetch", options);
+  const settings = checkSettings("logFetch", options, ["waitForBody"]);
+  const waitsForBody = checkType("waitForBody", options.waitForBody, "boolean") ?? true;
   async function logged(this: unknown, ...values: Values): Promise<Result> {
     const { method, url, headers, signal } = values[0];
     const [, scheme = "http", host, target = ""] = URL_PARTS.exec(url) ?? [];
@@ -37,19 +50,25 @@ export function logFetch<Values extends [request: Request, ...rest: unknown[]], 
       host,
       header: (name) => headers.get(name) ?? undefined,
     });
-    const abort = (): void => exchange.end("aborted", undefined);
+    let status: number | undefined;
+    const abort = (): void => exchange.end("aborted", status);
     if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
+    else signal.addEventListener("abort", abort);
+    exchange.onEnd(() => signal.removeEventListener("abort", abort));
     try {
-      const response = await exchange.run(() => handler.apply(this, values));
-      exchange.end("completed", response?.status);
+      let response: Response | undefined = await exchange.run(() => handler.apply(this, values));
+      status = response?.status;
+      if (response && waitsForBody && method !== "HEAD" && (await isStreamed(response, exchange))) {
+        response = followBody(response, exchange);
+        // The caller's own flush comes before the end of the body, and so before this record.
+        const waiter = (values as Waiter[]).find((value) => typeof value?.waitUntil === "function");
+        waiter?.waitUntil?.(new Promise<void>((resolve) => exchange.onEnd(resolve)).then(() => flush()));
+      } else exchange.end("completed", status);
       const { idHeader } = settings;
-      return idHeader && response?.headers ? (withHeader(response, idHeader, exchange.id) as Result) : response;
+      return (idHeader && response?.headers ? withHeader(response, idHeader, exchange.id) : response) as Result;
     } catch (error) {
       exchange.end("failed", undefined, error);
       throw error;
-    } finally {
-      signal.removeEventListener("abort", abort);
     }
   }
   // Deno passes only as many arguments as a handler declares.
