@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
+import { addDebugTokenCommand } from "./commands/debug-token.ts";
 import { addDoctorCommand } from "./commands/doctor.ts";
 import { addExportCommand } from "./commands/export.ts";
 import { addPrettyCommand } from "./commands/pretty.ts";
@@ -34,6 +35,7 @@ addExportCommand(program);
 addViewCommand(program);
 addDoctorCommand(program);
 addPseudonymCommand(program);
+addDebugTokenCommand(program);
 exitWhenOutputFails();
 
 try {
