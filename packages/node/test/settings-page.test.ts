@@ -44,5 +44,11 @@ it("lets a person with the token switch levels in Chromium, by keyboard too", { 
   expect(db.enabled("debug")).toBe(false);
   await page.getByLabel("Filter loggers").fill("DB");
   expect(await page.locator("code").allTextContents()).toEqual(["shop.db"]);
+
+  const rule = new URLSearchParams({ where: `tenant=${MARKUP}`, level: "debug", for: "1m" });
+  await fetch(`${origin}/?${rule}`, { method: "POST", headers: { authorization: `Bearer ${TOKEN}` } });
+  await page.getByRole("button", { name: `Remove tenant=${MARKUP}` }).click();
+  await page.getByText("Rules on attributes").waitFor({ state: "hidden" });
+  expect(db.with({ tenant: MARKUP }).enabled("debug")).toBe(false);
   expect(faults).toEqual([]);
 });

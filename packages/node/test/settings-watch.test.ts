@@ -50,7 +50,7 @@ describe("a settings file", () => {
     [CLEAN.replace('"debug",', '"debug"'), ':5: expected a comma or }, but found "café"'],
     [CLEAN.replace("debug", "loud").replaceAll("\n", "\r\n"), ":4: expected all, trace, debug, info"],
     [CLEAN.replace('"warn"', "warn"), ":2: expected all, trace, debug, info"],
-    [CLEAN.replace("levels", "levls"), ':3: expected "level" or "levels", but found "levls"'],
+    [CLEAN.replace("levels", "levls"), ':3: expected "level", "levels" or "rules", but found "levls"'],
     [CLEAN.replace("café", "shop.db"), ':5: expected each key once, but found "shop.db"'],
     [CLEAN.slice(0, -2), ":6: expected a comma or }, but found the end of the file"],
     [`${CLEAN}}`, ":8: expected nothing after the last }"],

@@ -3,7 +3,8 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { checkKeys, isLocked, parseDuration, parseSeverity, runtimeLevels, safeJson } from "@spanlog/core/internal";
 import { levelRows, override } from "./overrides.ts";
 import { levelsPage } from "./page.ts";
-import { LEVEL_CHOICES } from "./parse.ts";
+import { LEVEL_CHOICES, RULE_LEVEL_CHOICES, ruleLevel } from "./parse.ts";
+import { addRule, MAX_RULES, removeRule, ruleRows } from "./rules.ts";
 
 /** The options of `levelsHandler`. */
 export interface LevelsHandlerOptions {
@@ -15,8 +16,8 @@ const MAX_NAME_LENGTH = 256;
 const MAX_OVERRIDES = 1000;
 const MAX_DURATION_MS = 7 * 86_400_000;
 const PARAMETERS = new Map([
-  ["POST", ["logger", "level", "for"]],
-  ["DELETE", ["logger"]],
+  ["POST", ["logger", "level", "for", "where"]],
+  ["DELETE", ["logger", "where"]],
 ]);
 const EXAMPLE = "?logger=shop.db&level=debug&for=10m";
 
@@ -31,6 +32,31 @@ function checkToken(token: unknown): string {
   throw new TypeError(`spanlog: token must be 16 or more visible ASCII characters, without spaces; got ${got}`);
 }
 
+function readConditions(conditions: readonly string[]): Map<string, string> | undefined {
+  const where = new Map<string, string>();
+  for (const condition of conditions) {
+    const [, path, value = ""] = /^([^=!<>~]+)=([^=].*)$/s.exec(condition) ?? [];
+    if (!path || where.has(path) || condition.length > MAX_NAME_LENGTH) return undefined;
+    where.set(path, value);
+  }
+  return where;
+}
+
+function setRule(
+  where: Map<string, string>,
+  logger: string,
+  severity: number,
+  durationMs: number | undefined,
+): Refusal | undefined {
+  if (durationMs === undefined) return [400, "a rule on attributes must expire; add a time, as in &for=10m"];
+  if (ruleLevel(severity) === undefined) return [400, `the level of a rule must be ${RULE_LEVEL_CHOICES}`];
+  removeRule({ where, logger });
+  if (ruleRows().filter(({ from }) => from === "handler").length >= MAX_RULES) {
+    return [409, `${MAX_RULES} rules are in force already; take some away`];
+  }
+  return void addRule({ where, logger, severity, until: Date.now() + durationMs }, "handler");
+}
+
 /** Makes the change that a request asks for, or says why not. */
 function change(method: string, query: URLSearchParams): Refusal | undefined {
   const known = PARAMETERS.get(method);
@@ -39,7 +65,13 @@ function change(method: string, query: URLSearchParams): Refusal | undefined {
   if (unknown !== undefined) return [400, `"${unknown}" is not one of the parameters ${known.join(", ")}`];
   const logger = query.get("logger") ?? "";
   if (logger.length > MAX_NAME_LENGTH) return [400, `logger is longer than ${MAX_NAME_LENGTH} characters`];
-  if (method === "DELETE") return void override(logger, undefined);
+  const where = readConditions(query.getAll("where"));
+  if (!where)
+    return [
+      400,
+      `each where must be its own key, = and a value, in ${MAX_NAME_LENGTH} characters, as in where=tenant.id=acme`,
+    ];
+  if (method === "DELETE") return void (where.size > 0 ? removeRule({ where, logger }) : override(logger, undefined));
 
   const [level, duration] = [query.get("level"), query.get("for")];
   if (level === null) return [400, `give the level in the query, as in ${EXAMPLE}`];
@@ -49,6 +81,7 @@ function change(method: string, query: URLSearchParams): Refusal | undefined {
   if (durationMs !== undefined && (durationMs <= 0 || durationMs > MAX_DURATION_MS)) {
     return [400, `for must be a time of up to 7d, such as 90s, 10m or 1h; got "${duration}"`];
   }
+  if (where.size > 0) return setRule(where, logger, severity, durationMs);
   if (runtimeLevels().size >= MAX_OVERRIDES && !runtimeLevels().has(logger)) {
     return [409, `${MAX_OVERRIDES} loggers already have a level of their own; take some away, or use a glob`];
   }
@@ -69,8 +102,9 @@ function send(response: ServerResponse, status: number, body: string, headers: R
 
 /**
  * A `node:http` or Express handler, for any path, that lists levels (GET), sets one (POST
- * `?logger=shop.db&level=debug&for=10m`) and takes one away (DELETE `?logger=shop.db`). A browser gets a page that
- * asks for the token. A handler that was made before `lockConfiguration` keeps working; a later one only lists.
+ * `?logger=shop.db&level=debug&for=10m`) and takes one away (DELETE `?logger=shop.db`). With `where=tenant.id=acme`, the level
+ * is for the records with that attribute. A browser gets a page that asks for the token.
+ * A handler that was made before `lockConfiguration` keeps working; a later one only lists.
  */
 export function levelsHandler(
   options: LevelsHandlerOptions,
@@ -92,7 +126,7 @@ export function levelsHandler(
     let refusal: Refusal | undefined;
     if (!isAllowed) refusal = [401, "the token is missing or wrong; send it as Authorization: Bearer <token>"];
     else if (!isRead) refusal = locked ?? change(method, new URLSearchParams(url.replace(/^[^?]*/, "")));
-    const body = refusal ? { error: refusal[1] } : { loggers: levelRows() };
+    const body = refusal ? { error: refusal[1] } : { loggers: levelRows(), rules: ruleRows() };
     send(response, refusal?.[0] ?? 200, `${safeJson(body)}\n`);
   };
 }

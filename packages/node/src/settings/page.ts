@@ -10,7 +10,8 @@ header { justify-content: space-between }
 input, select, button { font: inherit; padding: .25rem .6rem; border: 1px solid var(--line); border-radius: 6px }
 button { background: none; color: inherit; cursor: pointer }
 button:hover { background: #8882 }
-ul { padding: 0 }
+h2 { font-size: 1.1rem }
+ul, ol { padding: 0 }
 li { padding: .45rem 0; border-top: 1px solid var(--line) }
 code { flex: 1 1 10rem; overflow-wrap: anywhere; font-size: .95rem }
 small { opacity: .75 }
@@ -27,7 +28,7 @@ const SCRIPT = `
 const LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "off"];
 const MAX_ROWS = 500;
 const $ = (selector) => document.querySelector(selector);
-let token = "", loggers = [], latest = 0;
+let token = "", loggers = [], rules = [], latest = 0;
 
 function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -49,10 +50,21 @@ function row({ name, level, enabled, overridden, until }) {
     button("Reset", { ariaLabel: "Reset " + label, onclick: () => call("DELETE", { logger: name }) }));
 }
 
+function ruleRow({ where, level, logger, until, from }) {
+  const label = where.join(", ") + (logger && " in " + logger);
+  const remove = () => call("DELETE", [["logger", logger], ...where.map((condition) => ["where", condition])]);
+  return make("li", { className: from === "handler" ? "overridden" : "" },
+    make("code", {}, label),
+    make("small", {}, level + " until " + new Date(until).toLocaleString() + (from === "file" ? ", from the settings file" : "")),
+    make("button", { id: "Remove " + from + label, ariaLabel: "Remove " + label, onclick: remove }, "Remove"));
+}
+
 function render() {
   const focused = document.activeElement.id;
   const shown = loggers.filter(({ name }) => name.toLowerCase().includes($("#filter").value.toLowerCase()));
   $("ul").replaceChildren(...shown.slice(0, MAX_ROWS).map(row));
+  $("ol").replaceChildren(...rules.map(ruleRow));
+  $("section").hidden = rules.length === 0;
   $("#more").textContent = shown.length > MAX_ROWS ? shown.length - MAX_ROWS + " more: filter by name to see them."
     : shown.length === 0 ? "No logger has that name." : "";
   document.getElementById(focused)?.focus({ preventScroll: true });
@@ -69,8 +81,8 @@ async function call(method, query) {
     const body = await response.json();
     if (!response.ok) throw new Error(body.error);
     $("[role=alert]").textContent = "";
-    if (turn !== latest || JSON.stringify(body.loggers) === JSON.stringify(loggers)) return;
-    loggers = body.loggers;
+    if (turn !== latest || JSON.stringify(body) === JSON.stringify({ loggers, rules })) return;
+    ({ loggers, rules } = body);
     render();
   } catch (error) {
     $("[role=alert]").textContent = error.message;
@@ -105,6 +117,7 @@ const BODY = `
   </header>
   <ul></ul>
   <p id="more"></p>
+  <section hidden><h2>Rules on attributes</h2><ol></ol></section>
 </main>
 `;
 

@@ -1,4 +1,5 @@
-import { parseSeverity, reportOnce, thresholdName } from "@spanlog/core/internal";
+import { OFF, orNothing, parseMoment, parseSeverity, reportOnce, thresholdName } from "@spanlog/core/internal";
+import { MAX_RULES, type Rule } from "./rules.ts";
 
 /** White space, comments, a string, a bare word or number, or one other character. */
 const TOKEN = /\s+|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\r\n]|\\.)*"|[\w.$+-]+|[\s\S]/gu;
@@ -88,24 +89,98 @@ class Tokens {
       if (!this.skip(",") && this.current !== "}") this.fail("a comma or }");
     }
   }
+
+  array(item: () => void): void {
+    if (!this.skip("[")) this.fail("[");
+    while (!this.skip("]")) {
+      item();
+      if (!this.skip(",") && this.current !== "]") this.fail("a comma or ]");
+    }
+  }
+
+  /** Fails at the token before the current one. */
+  failBefore(expected: string): never {
+    this.index--;
+    this.fail(expected);
+  }
 }
 
-/** The thresholds in a settings file, by logger name or glob. Throws a `SettingsError` at the first fault. */
-export function parseSettings(text: string): Map<string, number> {
-  const tokens = new Tokens(text);
-  const rules = new Map<string, number>();
-  const readLevel = (level: unknown): number | undefined => {
-    const severity = parseSeverity(level);
-    const advice = severity === undefined ? undefined : foreignLevelAdvice(level);
-    if (advice) reportOnce(`check the levels file: ${advice}`);
-    return severity;
+function readLevel(level: unknown): number | undefined {
+  const severity = parseSeverity(level);
+  const advice = severity === undefined ? undefined : foreignLevelAdvice(level);
+  if (advice) reportOnce(`check the levels file: ${advice}`);
+  return severity;
+}
+
+/** The level of a rule, which can only add records. */
+export const ruleLevel = (severity: number | undefined): number | undefined =>
+  severity === OFF ? undefined : severity;
+export const RULE_LEVEL_CHOICES = "the level to log from, such as debug";
+
+/** A duration would begin again at each restart, and a time without a zone differs from host to host. */
+const readUntil = (time: unknown): number | undefined =>
+  typeof time === "string" && /:\d\d.*(Z|[+-]\d\d:?\d\d)$/i.test(time)
+    ? orNothing(() => parseMoment("until", time))
+    : undefined;
+
+function readRule(tokens: Tokens): Rule {
+  const where = new Map<string, string>();
+  let logger = "";
+  let severity: number | undefined;
+  let until: number | undefined;
+  const readCondition = (path: string): void =>
+    void where.set(
+      path,
+      tokens.value("a string, a number or a boolean", (value) => (value === null ? undefined : String(value))),
+    );
+  const members: Record<string, () => unknown> = {
+    where: () => tokens.object("an attribute's key", (path) => path !== "", readCondition),
+    level: () => (severity = tokens.value(RULE_LEVEL_CHOICES, (level) => ruleLevel(readLevel(level)))),
+    until: () => (until = tokens.value('a time with its zone, such as "2026-03-01T10:15:00Z"', readUntil)),
+    logger: () =>
+      (logger = tokens.value("a logger's name", (name) => (typeof name === "string" ? name.trim() : undefined))),
   };
-  const readRule = (logger: string): void => void rules.set(logger.trim(), tokens.value(LEVEL_CHOICES, readLevel));
   tokens.object(
-    '"level" or "levels"',
-    (key) => key === "level" || key === "levels",
-    (key) => (key === "level" ? readRule("") : tokens.object("a logger's name", () => true, readRule)),
+    '"where", "level", "until" or "logger"',
+    (key) => Object.hasOwn(members, key),
+    (key) => members[key]?.(),
+  );
+  if (where.size === 0) tokens.failBefore('"where" with an attribute in this rule');
+  return {
+    where,
+    logger,
+    severity: severity ?? tokens.failBefore('"level" in this rule'),
+    until: until ?? tokens.failBefore('"until" in this rule'),
+  };
+}
+
+/** What a settings file says. */
+export interface FileSettings {
+  /** Thresholds by logger name or glob. */
+  readonly levels: Map<string, number>;
+  readonly rules: Rule[];
+}
+
+/** Throws a `SettingsError` at the first fault. */
+export function parseSettings(text: string): FileSettings {
+  const tokens = new Tokens(text);
+  const levels = new Map<string, number>();
+  const rules: Rule[] = [];
+  const readThreshold = (logger: string): void =>
+    void levels.set(logger.trim(), tokens.value(LEVEL_CHOICES, readLevel));
+  const members: Record<string, () => void> = {
+    level: () => readThreshold(""),
+    levels: () => tokens.object("a logger's name", () => true, readThreshold),
+    rules: () =>
+      tokens.array(() =>
+        rules.length < MAX_RULES ? rules.push(readRule(tokens)) : tokens.fail(`at most ${MAX_RULES} rules`),
+      ),
+  };
+  tokens.object(
+    '"level", "levels" or "rules"',
+    (key) => Object.hasOwn(members, key),
+    (key) => members[key]?.(),
   );
   if (tokens.current !== undefined) tokens.fail("nothing after the last }");
-  return rules;
+  return { levels, rules };
 }

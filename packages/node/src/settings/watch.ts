@@ -14,7 +14,8 @@ import {
   setFileLevels,
 } from "@spanlog/core/internal";
 import { detectEncoding } from "../encoding.ts";
-import { lineAt, parseSettings, SettingsError } from "./parse.ts";
+import { type FileSettings, lineAt, parseSettings, SettingsError } from "./parse.ts";
+import { addRule, type Rule } from "./rules.ts";
 
 /** The options of `watchSettings`. */
 export interface WatchOptions {
@@ -41,17 +42,22 @@ function decode(bytes: Uint8Array): string {
   return new TextDecoder(encoding).decode(bytes);
 }
 
-function rulesIn(text: string): Map<string, number> {
-  const rules = parseSettings(text);
+function settingsIn(text: string): FileSettings {
+  const settings = parseSettings(text);
+  const names = [
+    ...settings.levels.keys(),
+    ...settings.rules.flatMap(({ logger, where }) => [logger, ...[...where].flat()]),
+  ];
   // In a comment, a legacy code page does no harm.
-  const garbled = [...rules.keys()].find((name) => name.includes("\ufffd"));
-  if (garbled === undefined) return rules;
+  const garbled = names.find((name) => name.includes("\ufffd"));
+  if (garbled === undefined) return settings;
   throw new SettingsError(lineAt(text, text.indexOf(garbled)), `"${garbled}" is not UTF-8; save the file as UTF-8`);
 }
 
 /**
  * Takes levels from a JSON file, `{ "level": "info", "levels": { "shop.db": "debug" } }`, now and whenever it changes.
- * They override those of `configure`, and `setLevel` overrides them. A file that is missing or broken is reported,
+ * They override those of `configure`, and `setLevel` overrides them. Its `rules` lower the level, for a time, of the
+ * records with certain attributes. A file that is missing or broken is reported,
  * and the last good levels stay. Watching does not keep the process alive, and goes on after `lockConfiguration`.
  */
 export function watchSettings(path: string | URL, options: WatchOptions = {}): SettingsWatcher {
@@ -67,11 +73,19 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
   let lastFault: string | undefined;
   let announced: string | undefined;
   let cancel: Cancel;
+  let ruleEnds: Cancel[] = [];
+
+  function setRules(rules: readonly Rule[]): void {
+    for (const end of ruleEnds) end();
+    ruleEnds = rules.map((rule) => addRule(rule, "file"));
+  }
 
   function apply(bytes: Uint8Array): void {
     const text = decode(bytes);
     if (text !== applied && isWatching) {
-      setFileLevels(own, rulesIn(text));
+      const { levels, rules } = settingsIn(text);
+      setFileLevels(own, levels);
+      setRules(rules);
       applied = text;
     }
     lastFault = announced = undefined;
@@ -113,6 +127,7 @@ export function watchSettings(path: string | URL, options: WatchOptions = {}): S
       cancel();
       isWatching = false;
       setFileLevels(own, undefined);
+      setRules([]);
     },
   };
 }
