@@ -33,7 +33,8 @@ it("holds a synchronous burst of 100,000 ordinary records, and stays flat at ten
 
 it("finds room for errors in a full queue, even when every batch holds one", async () => {
   const receiver = await startReceiver();
-  const { log, burst, account, warnings } = await logTo(otlpSink({ url: receiver.url, maxQueueBytes: 100_000 }));
+  // Each batch that is cut down to its errors still carries the resource, with this machine's name.
+  const { log, burst, account, warnings } = await logTo(otlpSink({ url: receiver.url, maxQueueBytes: 130_000 }));
   for (let error = 0; error < 500; error++) {
     burst(20);
     log.child(`part${error % 3}`).error("failed", { error });

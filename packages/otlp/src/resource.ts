@@ -43,8 +43,11 @@ export function instanceId(): string | undefined {
   return own.id;
 }
 
+/** As a key of the options, says that the records are another process's, so this one is not described. */
+export const FROM_ELSEWHERE: unique symbol = Symbol.for("spanlog.from-elsewhere.v1");
+
 /** Where this process runs. Its arguments may hold secrets, and stay out. */
-function ownResource(): Resource {
+function ownResource(describesProcess: boolean): Resource {
   const os = orNothing(() => hostProcess?.getBuiltinModule?.("os")) as { hostname(): string } | undefined;
   const { pid, versions = {} } = (hostProcess ?? {}) as { pid?: number; versions?: Record<string, string> };
   const runtime = ["bun", "deno"].find((name) => versions[name]);
@@ -52,13 +55,14 @@ function ownResource(): Resource {
     "telemetry.sdk.name": "spanlog",
     "telemetry.sdk.version": VERSION,
     "telemetry.sdk.language": hostProcess ? "nodejs" : "webjs",
-    ...(os && {
-      "service.instance.id": instanceId(),
-      "host.name": orNothing(() => os.hostname()),
-      "process.pid": pid,
-      "process.runtime.name": runtime ?? "nodejs",
-      "process.runtime.version": versions[runtime ?? "node"],
-    }),
+    ...(describesProcess &&
+      os && {
+        "service.instance.id": instanceId(),
+        "host.name": orNothing(() => os.hostname()),
+        "process.pid": pid,
+        "process.runtime.name": runtime ?? "nodejs",
+        "process.runtime.version": versions[runtime ?? "node"],
+      }),
   };
   return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value)) as Resource;
 }
@@ -93,7 +97,16 @@ export function resourceReader(options: ResourceOptions): ResourceReader {
           "shows two services. Give the name to the SDK, or in OTEL_SERVICE_NAME, and leave out serviceName",
       );
     }
-    last = { sdk, resource: { ...(!sdk && ownResource()), ...fromEnv, ...sdk, ...given, "service.name": name } };
+    last = {
+      sdk,
+      resource: {
+        ...(!sdk && ownResource(!(FROM_ELSEWHERE in options))),
+        ...fromEnv,
+        ...sdk,
+        ...given,
+        "service.name": name,
+      },
+    };
     return last.resource;
   };
 }

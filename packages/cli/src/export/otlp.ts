@@ -1,6 +1,7 @@
 import { configure, type Sink } from "@spanlog/core";
 import { isExportTurnedOff, type ManagedSink, managedSinkOf, resourceFromEnv } from "@spanlog/core/internal";
 import { otlpSink } from "@spanlog/otlp";
+import { FROM_ELSEWHERE } from "@spanlog/otlp/internal";
 import type { FoundRecord } from "@spanlog/search";
 import { counted, tell } from "../terminal.ts";
 
@@ -48,7 +49,13 @@ class Senders {
     let sink = this.sinks.get(service);
     if (!sink) {
       if (this.sinks.size >= MAX_SINKS) await this.flush().then(() => this.close());
-      sink = otlpSink({ url: this.target.url, serviceName: service || undefined, maxQueueBytes: PLENTY });
+      const options = {
+        url: this.target.url,
+        serviceName: service || undefined,
+        maxQueueBytes: PLENTY,
+        [FROM_ELSEWHERE]: true,
+      };
+      sink = otlpSink(options);
       this.sinks.set(service, sink);
     }
     this.accepted++;
