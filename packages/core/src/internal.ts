@@ -98,9 +98,10 @@ export {
   WARN,
 } from "./record/levels.ts";
 export { entryOf } from "./record/revise.ts";
+export { inServerSpan, nameServerSpan } from "./record/server-span.ts";
 export type { Boundary } from "./record/source.ts";
 export { idsOf, parseTraceparent, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
-export { beginUnit, endUnit, type Unit, unitOf } from "./record/unit.ts";
+export { beginServerUnit, beginUnit, endUnit, type Unit, unitOf } from "./record/unit.ts";
 export { maskQuery } from "./record/url-query.ts";
 export {
   announce,

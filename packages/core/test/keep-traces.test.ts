@@ -40,14 +40,15 @@ describe.each([
   it.each([
     ["logs an error", "error", (log) => log.error("oops"), ["oops"]],
     ["calls keep()", "keep", () => keep(), []],
+    ["fails its span", "error", (_log, span) => span.setStatus({ code: SpanStatusCode.ERROR }), []],
     ["runs long", "slow", () => sleep(250), []],
   ])("is whole and in order if it %s", async (_what, reason, act, own) => {
     const { log, records, messages } = setUp({ filters: [keepTraces({ ratio: 0, slowerThanMs: 200 })] });
-    const work = async () => {
+    const work = async (span) => {
       log.info("one");
       log.trace("too low");
       log.debug("two");
-      await act(log);
+      await act(log, span);
       log.debug("three");
     };
     await log.scope("job", work, options);

@@ -121,6 +121,10 @@ describe("a scope's carrier", () => {
   });
 });
 
+it("runs a scope whose options are not an object", () => {
+  expect(setUp().log.scope("job", () => 1, "debug")).toBe(1);
+});
+
 it("delivers a scope's closing record before it settles, if it is to flush", async () => {
   const sent = [];
   const send = (batch) => sleep(10).then(() => void sent.push(...batch.map((record) => record.message)));

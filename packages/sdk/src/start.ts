@@ -38,6 +38,7 @@ import { exportingMetricsSink } from "./metrics/sink.ts";
 import { setProcessResource } from "./service.ts";
 import type { TracingOptions } from "./traces/options.ts";
 import { watchForHiddenSpans } from "./traces/other-tracers.ts";
+import { followTracedRequests } from "./traces/server-units.ts";
 import { checkTracing, startTracing, type Tracing } from "./traces/tracing.ts";
 
 /** The options of `start`: those of `configure`, and one for each part. All but `tracing` are on unless false. */
@@ -153,7 +154,7 @@ function setUp(options: StartOptions): (() => void)[] {
     replaceTracing(tracing, part("otlp", options.otlp));
     warnOfConfigFile();
     acceptDebugTokensFromEnv();
-    undo.push(describeService(resource), watchForHiddenSpans());
+    undo.push(describeService(resource), watchForHiddenSpans(), followTracedRequests());
     return exportsRecords ? [...undo, takeLogsApi()] : undo;
   } catch (error) {
     setErrorHandler(onError);

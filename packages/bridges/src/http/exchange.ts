@@ -8,9 +8,11 @@ import {
   annotateUnit,
   beginUnit,
   endUnit,
+  inServerSpan,
   loggerOf,
   maskQuery,
   monotonicNow,
+  nameServerSpan,
   parseTraceparent,
   readProperty,
   reasonOf,
@@ -22,7 +24,6 @@ import {
 } from "@spanlog/core/internal";
 import { withRemoteSpan } from "../remote-span.ts";
 import type { Settings } from "./options.ts";
-import { inServerSpan, nameServerSpan } from "./server-span.ts";
 
 /** What any server knows of a request when it arrives. */
 export interface Arrival {

@@ -4,7 +4,7 @@ import { after, type Cancel, monotonicNow } from "../base/clock.ts";
 import { slot } from "../base/registry.ts";
 import type { Entry } from "../record/entry.ts";
 import { idsOf, spanOf } from "../record/trace-ids.ts";
-import { isFailed, type Unit, unitOf } from "../record/unit.ts";
+import { isFailed, rememberStatus, type Unit, unitOf } from "../record/unit.ts";
 import { type Bounds, Hold, type Reason, Story } from "./hold.ts";
 import { withMark } from "./mark.ts";
 import { watchSpan } from "./span-end.ts";
@@ -37,7 +37,8 @@ export function setAside(entry: Entry, next: Next): void {
 
 /** The unit that a record belongs to. A span of another trace that is begun inside a unit is not part of it. */
 export function owningUnit(context: Context, traceId: string | undefined): Unit | undefined {
-  const unit = unitOf(context);
+  const innermost = unitOf(context);
+  const unit = innermost?.partOf ?? innermost;
   const own = unit && idsOf(unit.context)?.traceId;
   return own === undefined || own === traceId ? unit : undefined;
 }
@@ -132,6 +133,7 @@ export class Keeper implements Stage {
     this.units.set(unit, story);
     if (unit.hasEnded || story.running.length >= MAX_RUNNING) return story;
     story.running.push(unit.startedAt);
+    if (this.settings.judgesUnits) rememberStatus(spanOf(unit.context));
     unit.onEnd.push(() => {
       const hasFailed = this.settings.judgesUnits && (unit.hasFailed || isFailed(spanOf(unit.context)));
       this.finish(story, traceId, unit.startedAt, hasFailed);

@@ -61,6 +61,7 @@ export function annotateUnit(unit: Unit | undefined, attributes: object): void {
     else {
       unit.annotations = unit.annotations ? mergeAnnotations(unit.annotations, added) : added;
       unit.onAnnotate?.(attributes);
+      if (unit.partOf && !unit.partOf.hasEnded) annotateUnit(unit.partOf, attributes);
     }
   } catch (error) {
     report("annotation", `an annotation was lost: ${reasonOf(error)}`, error);

@@ -96,7 +96,7 @@ class DebugRequests {
 
   private grantIn(context: Context): Grant | undefined {
     const unit = unitOf(context);
-    const grant = unit && this.granted.get(unit);
+    const grant = unit && (this.granted.get(unit) ?? this.granted.get(unit.partOf ?? unit));
     return grant && isLive(grant) ? grant : undefined;
   }
 

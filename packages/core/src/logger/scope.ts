@@ -44,17 +44,17 @@ export function runScope<T>(
   options: ScopeOptions | undefined,
   boundary: Boundary,
 ): T {
-  const header = options && "carrier" in options ? readerOf(options.carrier) : undefined;
+  const header = "carrier" in Object(options) ? readerOf(options?.carrier) : undefined;
   const parent = header ? continueFrom(contextOf(outer), header) : contextOf(outer);
   const span = trace.getTracer(outer.route.name || "spanlog").startSpan(name, undefined, parent);
   const failures: Failures = new WeakMap();
   const traced = withSpan(parent, span).setValue(FAILURES, failures);
   const around = header ? undefined : unitOf(parent);
-  const isOutermost = !around || around.hasEnded;
+  const isOutermost = !around || around.hasEnded || around.isSpanOnly;
   const parentIds = idsOf(parent);
-  const unit = isOutermost
-    ? beginUnit(traced, outer.route.name, !!(header || around || !parentIds || parentIds.isRemote), header)
-    : around;
+  const isWhole = !!(header || around?.hasEnded || !parentIds || parentIds.isRemote);
+  const unit = isOutermost ? beginUnit(traced, outer.route.name, isWhole, header) : around;
+  if (isOutermost && !around?.hasEnded) unit.partOf = around;
   const context = isOutermost ? unit.context : traced;
   const view: View = { ...withOptions(outer, options), context: () => context };
   const level = levelOf(options);

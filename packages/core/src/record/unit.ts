@@ -1,7 +1,8 @@
-import { type Context, type Span, SpanStatusCode } from "@opentelemetry/api";
+import { type Context, type Span, type SpanStatus, SpanStatusCode } from "@opentelemetry/api";
 import { monotonicNow } from "../base/clock.ts";
 import { privateKey, slot } from "../base/registry.ts";
 import type { Bindings } from "./bindings.ts";
+import { tracedRequestOf } from "./server-span.ts";
 
 /** Reads a header of the request or message that began a unit, by its name in lower case. */
 export type HeaderReader = (name: string) => string | undefined;
@@ -21,11 +22,17 @@ export interface Unit {
   /** Sees what is given to `annotate`. */
   onAnnotate?: (attributes: object) => void;
   annotations?: Bindings;
+  /** True for a request that is traced but not logged. Its span stands in for the closing record. */
+  isSpanOnly?: boolean;
+  /** For an outermost scope in such a request, that request. */
+  partOf?: Unit | undefined;
   hasFailed?: boolean;
   hasEnded?: boolean;
 }
 
 const UNIT = /* @__PURE__ */ privateKey("unit");
+
+type Marked = Record<symbol, Unit | undefined>;
 
 /** Where debug tokens look at each new unit, in a program that accepts them. */
 export const arrivals = /* @__PURE__ */ slot("arrivals", () => ({
@@ -33,7 +40,8 @@ export const arrivals = /* @__PURE__ */ slot("arrivals", () => ({
 }));
 
 /** The innermost unit, which may have ended: a timer or a connection can carry a context on. */
-export const unitOf = (context: Context): Unit | undefined => context.getValue(UNIT) as Unit | undefined;
+export const unitOf = (context: Context): Unit | undefined =>
+  (context.getValue(UNIT) as Unit | undefined) ?? (tracedRequestOf(context) as Marked | undefined)?.[UNIT];
 
 /** Begins a unit inside `outer`. Its work runs in the unit's `context`. */
 export function beginUnit(
@@ -49,12 +57,38 @@ export function beginUnit(
   return unit;
 }
 
+/** Begins the unit of a traced request, whose work already runs in `context`. Undefined if it is not traced. */
+export function beginServerUnit(context: Context, header: HeaderReader): Unit | undefined {
+  const request = tracedRequestOf(context);
+  if (!request?.span || unitOf(context)) return undefined;
+  const unit = beginUnit(context, "http", true, header);
+  unit.isSpanOnly = true;
+  Reflect.set(request, UNIT, unit);
+  return unit;
+}
+
 /** Ends a unit, after its closing record. */
 export function endUnit(unit: Unit): void {
   unit.hasEnded = true;
   for (const listener of unit.onEnd.splice(0)) listener();
 }
 
-/** Only a recording span of the SDK shows its status. */
-export const isFailed = (span: Span | undefined): boolean =>
-  (span as { status?: { code: SpanStatusCode } } | undefined)?.status?.code === SpanStatusCode.ERROR;
+const STATUS: unique symbol = /* @__PURE__ */ privateKey("status") as never;
+
+type WithStatus = Span & { status?: SpanStatus; [STATUS]?: SpanStatus };
+
+/** Only a recording span of the SDK shows its status, so this has any other remember it, for `isFailed`. */
+export function rememberStatus(span: WithStatus | undefined): void {
+  if (!span || span.status || STATUS in span) return;
+  const { setStatus } = span;
+  const remember = (status: SpanStatus | undefined): boolean =>
+    Reflect.defineProperty(span, STATUS, { value: status, configurable: true });
+  const value: Span["setStatus"] = (status) => {
+    remember(status);
+    return setStatus.call(span, status);
+  };
+  if (remember(undefined)) Reflect.defineProperty(span, "setStatus", { value, configurable: true, writable: true });
+}
+
+export const isFailed = (span: WithStatus | undefined): boolean =>
+  (span?.status ?? span?.[STATUS])?.code === SpanStatusCode.ERROR;

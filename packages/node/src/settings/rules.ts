@@ -11,6 +11,7 @@ import {
   slot,
   thresholdName,
   toPlain,
+  type Unit,
   unitOf,
   valueAt,
   withMark,
@@ -47,6 +48,8 @@ function plain(bindings: Bindings | undefined): LogAttributes | undefined {
   return bindings && plainForms.get(bindings);
 }
 
+const annotated = (unit: Unit | undefined): unknown[] => [plain(unit?.annotations), plain(unit?.partOf?.annotations)];
+
 /** On one path, the first of `sources` to have a value decides. A call's own attributes may be anything. */
 function matches({ where }: Rule, sources: readonly unknown[]): boolean {
   try {
@@ -72,12 +75,7 @@ function stageOf(rule: Rule): Stage {
       severity: rule.severity,
       wants: (context, caller, attributes) =>
         (!caller || covers(caller.route.name)) &&
-        matches(rule, [
-          attributes,
-          plain(caller?.bindings),
-          plain(ambientOf(context)),
-          plain(unitOf(context)?.annotations),
-        ]),
+        matches(rule, [attributes, plain(caller?.bindings), plain(ambientOf(context)), ...annotated(unitOf(context))]),
     },
     run(entry, next) {
       // A timer is late where a process is frozen between calls.
@@ -85,7 +83,7 @@ function stageOf(rule: Rule): Stage {
         entry.level.severity >= rule.severity &&
         Date.now() < rule.until &&
         covers(entry.logger) &&
-        matches(rule, [toPlain(entry.fields), plain(entry.bindings), plain(unitOf(entry.context)?.annotations)]);
+        matches(rule, [toPlain(entry.fields), plain(entry.bindings), ...annotated(unitOf(entry.context))]);
       next(applies ? withMark(entry, "spanlog.debug_rule", mark, "released") : entry);
     },
   };
