@@ -7,12 +7,15 @@ export interface Case {
   readonly title: string;
   readonly workload: WorkloadName;
   readonly records: number;
-  readonly isTraced: boolean;
+  /** 0 logs outside any trace. */
+  readonly recordsASpan: number;
   readonly contenders: readonly ContenderName[];
 }
 
-const OTLP_PEERS = ["sdk-logs, protobuf", "sdk-logs, JSON", "pino-opentelemetry-transport", "LogTape to OTLP"] as const;
-const FILE_PEERS = ["pino", "winston", "LogTape"] as const;
+/** The cheapest peer for OTLP, and pino's way there. */
+const OTLP_PEERS = ["sdk-logs, protobuf", "pino-opentelemetry-transport"] as const;
+const MORE_OTLP_PEERS = ["sdk-logs, JSON", "LogTape to OTLP", "evlog to OTLP"] as const;
+const FILE_PEERS = ["pino", "winston", "LogTape", "evlog"] as const;
 const RECORDS = 200_000;
 
 const traced = (id: string, title: string, workload: WorkloadName, contenders: ContenderName[]): Case => ({
@@ -20,23 +23,27 @@ const traced = (id: string, title: string, workload: WorkloadName, contenders: C
   title,
   workload,
   records: RECORDS,
-  isTraced: true,
+  recordsASpan: 200,
   contenders,
 });
 
 /** These are charted, and also run with each contender's default settings, to show what it then loses. */
 export const isHeadline = ({ id }: Case): boolean => id === "otlp" || id === "json";
 
+const shapes = (id: string, title: string, contenders: ContenderName[]): Case => ({
+  ...traced(id, title, "shapes", contenders),
+  recordsASpan: 10,
+});
+
 /** Whole workloads, inside a trace. */
 export const FIELD_CASES: readonly Case[] = [
-  traced("otlp", "To OTLP", "baseline", ["spanlog otlpSink", "spanlog start()", ...OTLP_PEERS]),
-  traced("json", "To JSON lines", "baseline", ["spanlog fileSink", "spanlog stdoutSink", ...FILE_PEERS]),
-  {
-    ...traced("json-long", "To JSON lines, a million records", "baseline", ["spanlog fileSink", "pino"]),
-    records: 1_000_000,
-  },
-  traced("mixed-otlp", "Mixed, to OTLP", "mixed", ["spanlog otlpSink", ...OTLP_PEERS]),
-  traced("mixed-json", "Mixed, to JSON lines", "mixed", ["spanlog fileSink", ...FILE_PEERS]),
+  shapes("otlp", "Three shapes, to OTLP", ["spanlog otlpSink", ...OTLP_PEERS, ...MORE_OTLP_PEERS]),
+  shapes("json", "Three shapes, to JSON lines", ["spanlog fileSink", "spanlog stdoutSink", ...FILE_PEERS]),
+  shapes("grpc", "Three shapes, over gRPC", ["spanlog otlpSink, gRPC", "sdk-logs, gRPC"]),
+  traced("mixed-otlp", "Mixed, to OTLP", "mixed", ["spanlog otlpSink", "sdk-logs, protobuf"]),
+  traced("mixed-json", "Mixed, to JSON lines", "mixed", ["spanlog fileSink", "pino", "evlog"]),
+  traced("one-otlp", "One shape, to OTLP", "baseline", ["spanlog otlpSink", "sdk-logs, protobuf"]),
+  traced("one-json", "One shape, to JSON lines", "baseline", ["spanlog fileSink", "pino"]),
 ];
 
 const call = (workload: WorkloadName, title: string, records = RECORDS): Case => ({
@@ -44,7 +51,7 @@ const call = (workload: WorkloadName, title: string, records = RECORDS): Case =>
   title,
   workload,
   records,
-  isTraced: false,
+  recordsASpan: 0,
   contenders: ["spanlog fileSink", "spanlog stdoutSink", "pino, no mixin"],
 });
 
@@ -60,3 +67,11 @@ export const CALL_CASES: readonly Case[] = [
 ];
 
 export const SERVICE_CONTENDERS: readonly ContenderName[] = ["no logging", "spanlog otlpSink", ...OTLP_PEERS];
+
+export const STEADY_CONTENDERS: readonly ContenderName[] = [
+  "no logging",
+  "spanlog otlpSink",
+  "sdk-logs, protobuf",
+  "spanlog fileSink",
+  "pino",
+];

@@ -30,16 +30,19 @@ const silent: Log = { info() {}, debug() {}, error() {}, with: () => silent };
 /** Each is imported only in the process that measures it. */
 export const CONTENDERS = {
   "spanlog otlpSink": async () => (await import("./spanlog.ts")).toOtlp,
-  "spanlog start()": async () => (await import("./spanlog.ts")).started,
+  "spanlog otlpSink, gRPC": async () => (await import("./spanlog.ts")).toGrpc,
   "spanlog fileSink": async () => (await import("./spanlog.ts")).toFile,
   "spanlog stdoutSink": async () => (await import("./spanlog.ts")).toStdout,
   "sdk-logs, protobuf": async () => (await import("./sdk-logs.ts")).protobuf,
   "sdk-logs, JSON": async () => (await import("./sdk-logs.ts")).json,
+  "sdk-logs, gRPC": async () => (await import("./sdk-logs.ts")).grpc,
   "pino-opentelemetry-transport": async () => (await import("../peers/pino.ts")).toOtlp,
   pino: async () => (await import("../peers/pino.ts")).toFile,
   "pino, no mixin": async () => (await import("../peers/pino.ts")).toFileUntraced,
   "LogTape to OTLP": async () => (await import("../peers/logtape.ts")).toOtlp,
   LogTape: async () => (await import("../peers/logtape.ts")).toFile,
+  "evlog to OTLP": async () => (await import("../peers/evlog.ts")).toOtlp,
+  evlog: async () => (await import("../peers/evlog.ts")).toFile,
   winston: async () => (await import("../peers/winston.ts")).toFile,
   "no logging": async () => () => ({ log: silent, finish: async () => {} }),
 } satisfies Record<string, () => Promise<Create>>;

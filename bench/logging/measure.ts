@@ -8,7 +8,8 @@ import { text } from "node:stream/consumers";
 import { promisify } from "node:util";
 import type { ContenderName } from "./contender.ts";
 import type { Cost, Job } from "./producer.ts";
-import { countText, startReceiver } from "./receiver.ts";
+import { countText, startGrpcReceiver, startReceiver } from "./receiver.ts";
+import type { TracedJob } from "./traced-service.ts";
 
 const run = promisify(execFile);
 const script = (name: string): string => join(import.meta.dirname, name);
@@ -21,7 +22,7 @@ export interface Run extends Cost {
 export async function produce(job: Omit<Job, "url" | "file">, delayMs = 0): Promise<Run> {
   const folder = mkdtempSync(join(tmpdir(), "spanlog-bench-"));
   const file = join(folder, "out.log");
-  const receiver = await startReceiver(delayMs);
+  const receiver = await (job.contender.endsWith("gRPC") ? startGrpcReceiver() : startReceiver(delayMs));
   const output = openSync(file, "a");
   try {
     const args = [script("producer.ts"), JSON.stringify({ ...job, url: receiver.url, file })];
@@ -37,6 +38,29 @@ export async function produce(job: Omit<Job, "url" | "file">, delayMs = 0): Prom
   }
 }
 
+export interface TracedRun {
+  readonly cpuMicros: number;
+  readonly records: number;
+  readonly lines: number;
+  readonly spans: number;
+}
+
+/** Runs the traced service with its standard output piped, and counts what arrived there and at the receiver. */
+export async function serveTraced(job: Omit<TracedJob, "url">): Promise<TracedRun> {
+  const receiver = await startReceiver();
+  try {
+    const args = [script("traced-service.ts"), JSON.stringify({ ...job, url: receiver.url })];
+    const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit", "pipe"] });
+    const cost = text(child.stdio[3] as Readable);
+    let lines = 0;
+    for await (const part of child.stdout as Readable) lines += countText(part, "\n");
+    if (!(await cost)) throw new Error(`${job.stack} failed`);
+    return { cpuMicros: Number(await cost), records: receiver.close(), lines, spans: receiver.spans };
+  } finally {
+    receiver.close();
+  }
+}
+
 export interface Load {
   readonly requestsASecond: number;
   readonly p99Ms: number;
@@ -45,7 +69,7 @@ export interface Load {
 
 const MS_IN = { us: 0.001, ms: 1, s: 1000 };
 
-/** Puts one service under `wrk`: two seconds to warm up, then five measured. */
+/** Puts one service under `wrk`: one second to warm up, then three measured. */
 export async function serve(contender: ContenderName): Promise<Load> {
   const receiver = await startReceiver();
   const job = JSON.stringify({ contender, url: receiver.url, isTuned: true });
@@ -53,8 +77,8 @@ export async function serve(contender: ContenderName): Promise<Load> {
   try {
     const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
     const url = `http://127.0.0.1:${(await lines.next()).value}/`;
-    await run("wrk", ["-t1", "-c32", "-d2s", url]);
-    const { stdout } = await run("wrk", ["-t1", "-c32", "-d5s", "--latency", url]);
+    await run("wrk", ["-t1", "-c32", "-d1s", url]);
+    const { stdout } = await run("wrk", ["-t1", "-c32", "-d3s", "--latency", url]);
     child.stdin.end();
     const logged = Number((await lines.next()).value);
     const [, p99, unit] = /99%\s+([\d.]+)(\w+)/.exec(stdout) ?? [];

@@ -1,6 +1,6 @@
 // One measured process. It writes its cost as JSON to descriptor 3.
 import { readFileSync, writeSync } from "node:fs";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { GCProfiler, getHeapStatistics } from "node:v8";
 import { CONTENDERS, type ContenderName, type Setup } from "./contender.ts";
 import { inSpan } from "./tracing.ts";
@@ -10,7 +10,10 @@ export interface Job extends Setup {
   readonly contender: ContenderName;
   readonly workload: WorkloadName;
   readonly records: number;
-  readonly isTraced: boolean;
+  /** 0 logs outside any trace. */
+  readonly recordsASpan: number;
+  /** How many of the records, the last, come one to a millisecond. Only those are then measured. */
+  readonly steadyRecords?: number;
 }
 
 export interface Cost {
@@ -24,6 +27,8 @@ export interface Cost {
 }
 
 const RECORDS_A_TURN = 200;
+/** Long enough for every contender to have sent what it holds. */
+const SETTLE_MS = 1200;
 
 /** On Linux, `maxRSS` starts from the parent's size at the fork. */
 function peakKilobytes(): number {
@@ -53,15 +58,34 @@ function allocationOf(step: (i: number) => void): number {
 const job: Job = JSON.parse(process.argv[2] as string);
 const { log, finish } = await (await CONTENDERS[job.contender]())(job);
 const step = WORKLOADS[job.workload](log);
-const [cpuBefore, began] = [process.cpuUsage(), performance.now()];
-for (let first = 0; first < job.records; first += RECORDS_A_TURN) {
-  const turn = (): void => {
-    for (let i = first; i < first + RECORDS_A_TURN; i++) step(i);
+const { recordsASpan, steadyRecords = 0 } = job;
+
+function logRun(first: number, count: number): void {
+  const run = (): void => {
+    for (let i = first; i < first + count; i++) step(i);
   };
-  if (job.isTraced) inSpan(first, turn);
-  else turn();
-  await nextTurn();
+  if (recordsASpan > 0) inSpan(first, run);
+  else run();
 }
+
+async function logInBursts(records: number): Promise<void> {
+  const count = recordsASpan || RECORDS_A_TURN;
+  for (let first = 0; first < records; first += count) {
+    logRun(first, count);
+    if ((first + count) % RECORDS_A_TURN === 0) await nextTurn();
+  }
+}
+
+async function logSteadily(first: number): Promise<void> {
+  for (let i = first; i < job.records; i++) {
+    logRun(i, 1);
+    await sleep(1);
+  }
+}
+
+if (steadyRecords > 0) await logInBursts(job.records - steadyRecords).then(() => sleep(SETTLE_MS));
+const [cpuBefore, began] = [process.cpuUsage(), performance.now()];
+await (steadyRecords > 0 ? logSteadily(job.records - steadyRecords) : logInBursts(job.records));
 await finish();
 const { user, system } = process.cpuUsage(cpuBefore);
 const cost: Cost = {

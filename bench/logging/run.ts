@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { FIELD_CASES, isHeadline } from "./cases.ts";
 import { drawChart, type Panel } from "./chart.ts";
-import { calls, field, footprint, scale, service } from "./sections.ts";
+import { calls, cold, field, footprint, scale, service, steady, traced } from "./sections.ts";
 
 const ROOT = join(import.meta.dirname, "../..");
 const FIGURES = /(?<=<!-- figures -->\n)[\s\S]*(?=<!-- end of figures -->)/;
@@ -17,6 +17,7 @@ const { values } = parseArgs({
 const rounds = Number(values.rounds);
 const panels: Panel[] = [];
 const sections: Record<string, (rounds: number) => Promise<string>> = {
+  traced,
   ...Object.fromEntries(
     FIELD_CASES.map((benchCase) => [
       benchCase.id,
@@ -27,9 +28,12 @@ const sections: Record<string, (rounds: number) => Promise<string>> = {
       },
     ]),
   ),
+  // Three rounds are enough for the sections that mostly wait or run long.
+  steady: () => steady(Math.min(rounds, 3)),
+  cold,
   calls,
-  service,
-  scale,
+  service: () => service(Math.min(rounds, 3)),
+  scale: () => scale(Math.min(rounds, 3)),
   footprint,
 };
 const chosen = values.only?.split(",") ?? Object.keys(sections);
@@ -41,7 +45,14 @@ function versionOf(name: string, folder = "bench/peers"): string {
   return `${name} ${JSON.parse(readFileSync(join(ROOT, folder, "node_modules", name, "package.json"), "utf8")).version}`;
 }
 
-const peers = ["pino", "pino-opentelemetry-transport", "winston", "@logtape/logtape"].map((name) => versionOf(name));
+const peers = [
+  "pino",
+  "@opentelemetry/instrumentation-pino",
+  "pino-opentelemetry-transport",
+  "winston",
+  "@logtape/logtape",
+  "evlog",
+].map((name) => versionOf(name));
 const parts = [
   `Measured on ${cpus().length} cores of an ${cpus()[0]?.model.trim()}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.versions.node}, ${rounds} rounds.
 Peers: ${[versionOf("@opentelemetry/sdk-logs", "."), ...peers].join(", ")}.`,

@@ -23,3 +23,6 @@ export const protobuf = async (setup: Setup): Promise<Contender> =>
 
 export const json = async (setup: Setup): Promise<Contender> =>
   contender((await import("@opentelemetry/exporter-logs-otlp-http")).OTLPLogExporter, setup);
+
+export const grpc = async (setup: Setup): Promise<Contender> =>
+  contender((await import("@opentelemetry/exporter-logs-otlp-grpc")).OTLPLogExporter, setup);

@@ -12,13 +12,10 @@ function to(sink: Sink): Contender {
 export const toOtlp = async ({ url }: Setup): Promise<Contender> =>
   to((await import("spanlog/otlp")).otlpSink({ url }));
 
+export const toGrpc = async ({ url }: Setup): Promise<Contender> =>
+  to((await import("spanlog/otlp")).otlpSink({ url, protocol: "grpc" }));
+
 export const toFile = async ({ file }: Setup): Promise<Contender> =>
   to((await import("spanlog/node")).fileSink({ path: file }));
 
 export const toStdout = async (): Promise<Contender> => to((await import("spanlog/node")).stdoutSink());
-
-export async function started({ url }: Setup): Promise<Contender> {
-  process.env.OTEL_EXPORTER_OTLP_ENDPOINT = new URL(url).origin;
-  const { shutdown: finish } = (await import("spanlog/sdk")).start({ stdout: false, spanEvents: false });
-  return { ...contender(), finish: () => finish({ timeoutMs: 120_000 }) };
-}

@@ -19,6 +19,7 @@ const TEXTS = [
 
 const pick = <T>(list: readonly T[], i: number): T => list[i % list.length] as T;
 const milliseconds = (i: number): number => ((i * 7919) % 50_000) / 100;
+const unrounded = (i: number): number => Math.sqrt(i + 0.5);
 
 export const requestAttributes = (i: number, requestId = `req-${i}`): object => ({
   "http.route": pick(ROUTES, i),
@@ -28,6 +29,13 @@ export const requestAttributes = (i: number, requestId = `req-${i}`): object => 
   requestId,
   user: { id: i, plan: pick(PLANS, i), tags: ["a", "b"] },
 });
+
+/** What three call sites of one service might log. The durations are not rounded. */
+export const SHAPES: readonly ((i: number) => object)[] = [
+  (i) => ({ "http.route": pick(ROUTES, i), status: i % 20 === 0 ? 404 : 200, ms: unrounded(i), requestId: `req-${i}` }),
+  (i) => ({ table: pick(WORDS, i), rows: i % 100, cached: i % 4 === 0, ms: unrounded(i) }),
+  (i) => ({ orderId: `ord-${i}`, total: unrounded(i), user: { id: i, plan: pick(PLANS, i), tags: ["a", "b"] } }),
+];
 
 /** Errors are made beforehand, with their stacks rendered, since that costs every logger the same. */
 const makeErrors = (): Error[] =>
@@ -77,6 +85,7 @@ export const WORKLOADS = {
     const ids = Array.from({ length: 1000 }, (_, i) => `req-${i}`);
     return (i) => log.info("request handled", requestAttributes(i, pick(ids, i)));
   },
+  shapes: (log) => (i) => log.info(pick(["request handled", "query done", "cart priced"], i), pick(SHAPES, i)(i)),
   message: (log) => (i) => log.info(pick(["request handled", "cache miss", "connection reused"], i)),
   small: (log) => (i) => log.info("request handled", { route: pick(ROUTES, i), id: i }),
   bound(log) {
