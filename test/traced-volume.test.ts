@@ -2,7 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { makeToken, signersOf } from "../packages/core/src/logger/debug-token.ts";
 import { jsonLines } from "./support/child.ts";
-import { runService } from "./support/service.ts";
+import { bodies, runService } from "./support/service.ts";
 
 const SECRET = "s".repeat(32);
 const UNSAMPLED = { OTEL_TRACES_SAMPLER: "parentbased_traceidratio", OTEL_TRACES_SAMPLER_ARG: "0" };
@@ -105,5 +105,39 @@ describe("a server span with no request logging", () => {
       ["back", id],
     ]);
     expect(run.stderr).toMatch(/^spanlog: a debug token was ignored: .*\n$/);
+  });
+});
+
+describe.each(["", "logHttp"])("a request that is cut off %s", (wrap) => {
+  const cutOff = (ending) =>
+    runService(
+      service(
+        `start({ tracing: true, filters: [keepTraces({ ratio: 0 })] })`,
+        `good() { log.info("good"); },
+        async hangs() { log.info("received"); log.debug("waiting"); arrived(); await sleep(30_000); }`,
+        `let arrived;
+        await call("good");
+        await new Promise((done) => { arrived = done; call("hangs"); });
+        setTimeout(() => { ${ending}; }, 20);`,
+        wrap,
+      ),
+    );
+
+  it.each([
+    ["a crash elsewhere", `throw new Error("oops")`, { code: 1 }],
+    ["SIGTERM", `process.kill(process.pid, "SIGTERM")`, { signal: "SIGTERM" }],
+    ["an exit code", "process.exit(3)", { code: 3 }],
+  ])("by %s is whole", async (_name, ending, outcome) => {
+    const run = await cutOff(ending);
+    expect(run).toMatchObject(outcome);
+    expect(marked(run, "kept")).toEqual([
+      ["received", "unfinished"],
+      ["waiting", "unfinished"],
+    ]);
+    expect(bodies(run).slice(-2)).toEqual(["received", "waiting"]);
+  });
+
+  it("by a good exit is not kept", async () => {
+    expect(await cutOff("process.exit(0)")).toMatchObject({ code: 0, stdout: "" });
   });
 });

@@ -65,6 +65,19 @@ describe.each([
     expect(seen).toEqual(["c:normal", "a:sampled-out", "job finished:sampled-out", "outside:normal"]);
   });
 
+  it("holds its records for a scope that it leaves running, and no longer", async () => {
+    const { seen, sink } = counter();
+    const { log, messages } = setUp({ sinks: [sink], filters: [keepTraces({ ratio: 0 })] });
+    const later = (name, finish) => {
+      const work = async () => [log.info(name), await sleep(1), finish()];
+      return log.scope("job", () => [log.scope("later", work, { level: "trace" })], { ...options, level: "trace" })[0];
+    };
+    await later("good", () => {});
+    expect(seen).toEqual(["good:sampled-out"]);
+    await later("bad", () => log.error("oops"));
+    expect(messages()).toEqual(["bad", "oops"]);
+  });
+
   it("is released while it hangs", async () => {
     const { log, messages } = setUp({ filters: [keepTraces({ ratio: 0, slowerThanMs: 40 })] });
     log.scope("job", () => new Promise(() => log.debug("waiting")), options);
@@ -108,6 +121,15 @@ describe("the ratio", () => {
     const weight = ({ attributes }) => (attributes["spanlog.kept"] ? 0 : 1 / (attributes["spanlog.sample_ratio"] ?? 1));
     const count = (message) => kept.reduce((sum, record) => sum + (record.message === message ? weight(record) : 0), 0);
     expect([count("step"), count("oops")]).toEqual([256, 86]);
+  });
+
+  it("goes by the rv in a carrier's tracestate, as a request does", () => {
+    const { log, messages } = setUp({ filters: [keepTraces({ ratio: 0.1 })] });
+    const job = (name, id, rv) =>
+      log.scope(name, () => {}, { logStart: false, carrier: { ...from(id).carrier, tracestate: `a=1,ot=rv:${rv}` } });
+    job("in", 1, "f".repeat(14));
+    job("out", SAMPLED, "0".repeat(14));
+    expect(messages()).toEqual(["in finished"]);
   });
 
   it("keeps whole jobs without a tracer", () => {

@@ -20,7 +20,7 @@ async function flushForExit(sinks: readonly RoutedSink[]): Promise<void> {
 
 /** Flushes every sink, because a signal is about to end the process. */
 export function flushBeforeSignal(): Promise<void> {
-  flushStages();
+  flushStages(true);
   return flushForExit(openSinks());
 }
 
@@ -48,8 +48,8 @@ function flushWhenIdle(): void {
 /** Tells the exit, which lies below the configuration, how to reach it. */
 export function connectExit(): void {
   exiting.onIdle = flushWhenIdle;
-  exiting.prepare = () => {
-    flushStages();
+  exiting.prepare = (isCutOff) => {
+    flushStages(isCutOff);
     return openSinks().map((routed) => routed.managed);
   };
 }

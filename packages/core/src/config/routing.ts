@@ -89,11 +89,13 @@ export const fileLevels = (): Map<string, number> =>
 /** The levels that `setLevel` has set. */
 export const runtimeLevels = (): ReadonlyMap<string, number> => routing.runtimeLevels;
 
-/** Passes on what filters hold back for a time, such as the count of collapsed duplicates. */
-export function flushStages(): void {
-  for (const node of routing.settings?.nodes.values() ?? []) {
-    for (const { stage } of node.filters) stage.flush?.();
-  }
+/** Passes on what filters hold back for a time, such as the count of collapsed duplicates. See `Stage.cutOff` too. */
+export function flushStages(isCutOff = false): void {
+  const stages = [...(routing.settings?.nodes.values() ?? [])].flatMap((node) =>
+    node.filters.map(({ stage }) => stage),
+  );
+  if (isCutOff) for (const stage of stages) stage.cutOff?.();
+  for (const stage of stages) stage.flush?.();
   for (const routed of routing.settings?.sinks.values() ?? []) {
     for (const stage of routed.stages) stage.flush?.();
   }

@@ -35,7 +35,7 @@ export const exiting = /* @__PURE__ */ slot("exit", () => ({
   /** The sinks are at their last delivery, so only they can be logging. */
   isDraining: false,
   /** Passes on what waits outside the sinks, and gives the sinks that are configured. */
-  prepare: (): Drainable[] => [],
+  prepare: (_isCutOff: boolean): Drainable[] => [],
   /** Flushes the sinks that need an event loop, when it has run dry. */
   onIdle: (): void => {},
   idleListener: (): void => exiting.onIdle(),
@@ -134,10 +134,10 @@ function endForGood(sink: Drainable): void {
   giveUp(sink, "exit");
 }
 
-const allSinks = (): Drainable[] => [...new Set([...exiting.prepare(), ...exiting.sinks])];
+const allSinks = (isCutOff: boolean): Drainable[] => [...new Set([...exiting.prepare(isCutOff), ...exiting.sinks])];
 
-function onExit(): void {
-  const sinks = allSinks();
+function onExit(code?: unknown): void {
+  const sinks = allSinks(Number(code ?? 0) !== 0);
   const now = monotonicNow();
   const began = now - exiting.idleFlush.ended < SAME_ENDING_MS ? exiting.idleFlush.began : now;
   const share = hostProcess?.listeners?.("exit").at(-1) === onExit ? 1 : SHARE_BEFORE_LISTENERS;
@@ -158,7 +158,7 @@ export function drainLate(sink: Drainable): void {
  * if `end` returns, the sinks go on with their queues.
  */
 export function drainAndEnd(deadline: number, end: () => void): void {
-  const sinks = allSinks();
+  const sinks = allSinks(true);
   const doomed = new Map<Drainable, Loss | undefined>();
   drain(sinks, deadline, (sink) => doomed.set(sink, sink.writer.strand?.()));
   for (const [{ counters }, loss] of doomed) counters.summarise(loss);

@@ -6,7 +6,7 @@ import { ownCopy } from "../values/text.ts";
 import type { Next } from "./stage.ts";
 
 /** Why all of a story is kept. */
-export type Reason = "error" | "slow" | "keep";
+export type Reason = "error" | "slow" | "keep" | "unfinished";
 
 export interface Held extends Detached {
   readonly next: Next;

@@ -97,6 +97,11 @@ export class Keeper implements Stage {
     this.storyOf(context, idsOf(context)?.traceId, "keep");
   }
 
+  cutOff(): void {
+    if (!this.settings.judgesUnits) return;
+    for (const story of this.hold.holding) if (story.isOpen) this.release(story, "unfinished", monotonicNow());
+  }
+
   /** Passes on a record that only a kept story has a use for, or holds it until that is known. */
   defer(story: Story, entry: Entry, next: Next): void {
     if (story.keptFor) next(released(withLoss(story, entry), story.keptFor));
@@ -134,12 +139,17 @@ export class Keeper implements Stage {
     if (unit.hasEnded || story.running.length >= MAX_RUNNING) return story;
     story.running.push(unit.startedAt);
     if (this.settings.judgesUnits) rememberStatus(spanOf(unit.context));
+    const free = (): void => {
+      if (!story.keptFor) story.discarded = 0;
+      this.hold.free(story);
+    };
     unit.onEnd.push(() => {
       const hasFailed = this.settings.judgesUnits && (unit.hasFailed || isFailed(spanOf(unit.context)));
       this.finish(story, traceId, unit.startedAt, hasFailed);
       if (traceId && !unit.isWhole) return;
-      if (!story.keptFor) story.discarded = 0;
-      this.hold.free(story);
+      // A scope that it leaves running may still fail.
+      if (unit.openScopes > 0) unit.onEnd.push(free);
+      else free();
     });
     return story;
   }

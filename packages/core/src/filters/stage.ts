@@ -36,6 +36,8 @@ export interface Stage {
   };
   /** Keeps all of the work that `context` belongs to. */
   keep?(context: Context): void;
+  /** Keeps all work that is still running, because a crash, a signal or a failing exit is ending the process. */
+  cutOff?(): void;
   readonly needsSource?: boolean;
 }
 

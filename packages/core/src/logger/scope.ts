@@ -55,6 +55,8 @@ export function runScope<T>(
   const isWhole = !!(header || around?.hasEnded || !parentIds || parentIds.isRemote);
   const unit = isOutermost ? beginUnit(traced, outer.route.name, isWhole, header) : around;
   if (isOutermost && !around?.hasEnded) unit.partOf = around;
+  const host = unit.partOf ?? (isOutermost ? undefined : unit);
+  if (host) host.openScopes++;
   const context = isOutermost ? unit.context : traced;
   const view: View = { ...withOptions(outer, options), context: () => context };
   const level = levelOf(options);
@@ -68,6 +70,7 @@ export function runScope<T>(
     const annotated = isOutermost ? withAnnotations(closing, unit) : closing;
     logDuration(annotated, at, `${name} ${outcome}`, measure(view, name, startedAt), extra, boundary);
     if (isOutermost) endUnit(unit);
+    if (host && --host.openScopes === 0 && host.hasEnded) endUnit(host);
   };
   const succeed = <Result>(result: Result): Result => {
     close(view, level, "finished");

@@ -1,5 +1,5 @@
 // The headers of a message, in whatever form a queue's client gives them.
-import { type Context, propagation, type Span, trace } from "@opentelemetry/api";
+import { type Context, createTraceState, propagation, type Span, trace } from "@opentelemetry/api";
 import { idsOf, parseTraceparent, spanOf, withSpan } from "./trace-ids.ts";
 import type { HeaderReader } from "./unit.ts";
 
@@ -21,7 +21,9 @@ export function readerOf(carrier: object | null | undefined): HeaderReader {
 /** `outer` in the sender's trace, with whatever else the application's propagator reads, such as baggage. */
 export function continueFrom(outer: Context, header: HeaderReader): Context {
   const sent = parseTraceparent(header("traceparent"));
-  const traced = sent ? withSpan(outer, trace.wrapSpanContext(sent)) : outer;
+  const state = sent && header("tracestate");
+  const ids = state ? { ...sent, traceState: createTraceState(state) } : sent;
+  const traced = ids ? withSpan(outer, trace.wrapSpanContext(ids)) : outer;
   const context = propagation.extract(traced, header, { get: (read, name) => read(name), keys: () => [] });
   // An instrumented consumer has continued the trace already.
   return sent && sent.traceId === idsOf(outer)?.traceId ? withSpan(context, spanOf(outer) as Span) : context;

@@ -18,7 +18,10 @@ export interface Unit {
   /** False for a scope inside a span of this process, which goes on after it. */
   readonly isWhole: boolean;
   readonly requestId: string | undefined;
+  /** One that is added after the end runs when the last open scope closes. */
   readonly onEnd: (() => void)[];
+  /** How many scopes that began inside it are running. */
+  openScopes: number;
   /** Sees what is given to `annotate`. */
   onAnnotate?: (attributes: object) => void;
   annotations?: Bindings;
@@ -51,7 +54,7 @@ export function beginUnit(
   header?: HeaderReader,
   requestId?: string,
 ): Unit {
-  const unit = { context: outer, logger, startedAt: monotonicNow(), isWhole, requestId, onEnd: [] };
+  const unit = { context: outer, logger, startedAt: monotonicNow(), isWhole, requestId, onEnd: [], openScopes: 0 };
   unit.context = outer.setValue(UNIT, unit);
   arrivals.inspect?.(unit, header);
   return unit;
