@@ -1,7 +1,6 @@
 // What other workspaces may use. None of it is public.
 export { VERSION } from "./base/build.ts";
 export { ByteWriter, putText } from "./base/bytes.ts";
-export { CachedBytes } from "./base/cached-bytes.ts";
 export { after, type Cancel, idle, monotonicNow, sleepSync, within } from "./base/clock.ts";
 export { escapeControls } from "./base/escape.ts";
 export { ExitThread, serveExitCalls, trustedAuthorities } from "./base/exit-thread.ts";
@@ -10,6 +9,7 @@ export { hostProcess, readEnv, wantsColor } from "./base/host.ts";
 export { checkChoice, checkKeys, checkList, checkObject, checkPositive, checkType, invalid } from "./base/options.ts";
 export { orNothing } from "./base/or-nothing.ts";
 export { apiLogsProvider, otelGlobals } from "./base/otel-globals.ts";
+export { appendKey, packKeys } from "./base/packed-keys.ts";
 export { privateKey, slot } from "./base/registry.ts";
 export { streamHandle } from "./base/stream-handle.ts";
 export { attachSink } from "./config/attach.ts";
@@ -130,6 +130,7 @@ export {
   mergeFields,
   REDACTED,
   setField,
+  shapeOf,
   TRUNCATED,
   toPlain,
   UNREADABLE,

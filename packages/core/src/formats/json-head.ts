@@ -1,28 +1,48 @@
-// The fields of a JSON line that neighbouring records mostly share. Each is encoded once and then copied.
+// The fields of a JSON line that many records share. Each is encoded once and then copied.
 import type { SpanContext } from "@opentelemetry/api";
-import type { ByteWriter } from "../base/bytes.ts";
-import { CachedBytes } from "../base/cached-bytes.ts";
+import { type ByteWriter, putText } from "../base/bytes.ts";
 import type { Entry } from "../record/entry.ts";
 import { type Level, standardLevel } from "../record/levels.ts";
 import { writeString } from "./json-writer.ts";
 import { flagsText } from "./parts.ts";
 
-const head = /* @__PURE__ */ new CachedBytes();
-let headTime = -1;
-let headLevel: Level | undefined;
-let headLogger = "";
-const stamp = /* @__PURE__ */ new CachedBytes();
+const MAX_LOGGERS = 1000;
+/** From the end of a stamp back to its milliseconds. */
+const AFTER_SECONDS = '000Z","level":'.length;
+const TRACE_ID_AT = ',"trace_id":"'.length;
+const SPAN_ID_AT = TRACE_ID_AT + 32 + '","span_id":"'.length;
+const FLAGS_AT = SPAN_ID_AT + 16 + '","trace_flags":"'.length;
 
-const ids = /* @__PURE__ */ new CachedBytes();
+const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
+
+let stamp: Uint8Array = /* @__PURE__ */ encode("");
+let stampTime = Number.NaN;
+
+/** By logger and severity, what lies between the stamp and the message's text. */
+const labels = /* @__PURE__ */ new Map<string, { readonly level: Level; readonly bytes: Uint8Array }[]>();
+
+const ids = /* @__PURE__ */ encode(
+  ',"trace_id":"00000000000000000000000000000000","span_id":"0000000000000000","trace_flags":"00"',
+);
 let lastIds: SpanContext | undefined;
+let lastFlags = 0;
 
-function encodeHead({ time, level, logger }: Entry): void {
-  if (time !== headTime) {
-    stamp.begin().text(`{"time":"${new Date(time).toISOString()}","level":`);
-    stamp.end();
+function setStamp(time: number): void {
+  const whole = Math.trunc(time);
+  const second = Math.floor(whole / 1000);
+  if (second !== Math.floor(Math.trunc(stampTime) / 1000)) {
+    stamp = encode(`{"time":"${new Date(time).toISOString()}","level":`);
   }
-  const out = head.begin();
-  out.append(stamp.bytes);
+  const ms = (whole - 1000 * second) | 0;
+  const at = stamp.length - AFTER_SECONDS;
+  stamp[at] = 0x30 + ((ms / 100) | 0);
+  stamp[at + 1] = 0x30 + (((ms / 10) | 0) % 10);
+  stamp[at + 2] = 0x30 + (ms % 10);
+  stampTime = time;
+}
+
+function writeNewLabel({ level, logger }: Entry, out: ByteWriter): void {
+  const start = out.length;
   writeString(level.name, out);
   const standard = standardLevel(level.severity);
   // A reader cannot know the place of any other level on the scale.
@@ -32,24 +52,27 @@ function encodeHead({ time, level, logger }: Entry): void {
     writeString(logger, out);
   }
   out.text(',"message":');
-  head.end();
-  headTime = time;
-  headLevel = level;
-  headLogger = logger;
+  const known = labels.get(logger) ?? (labels.size < MAX_LOGGERS ? labels.set(logger, []).get(logger) : undefined);
+  if (known) known[level.severity] ??= { level, bytes: out.written(start).slice() };
 }
 
 /** Appends all that comes before the message's text. */
 export function writeHead(entry: Entry, out: ByteWriter): void {
-  if (entry.time !== headTime || entry.level !== headLevel || entry.logger !== headLogger) encodeHead(entry);
-  out.append(head.bytes);
+  if (entry.time !== stampTime) setStamp(entry.time);
+  out.append(stamp);
+  const label = labels.get(entry.logger)?.[entry.level.severity];
+  if (label?.level.name === entry.level.name) out.append(label.bytes);
+  else writeNewLabel(entry, out);
 }
 
+/** Valid ids have a fixed length, so each is put over the last. */
 export function writeIds(given: SpanContext, out: ByteWriter): void {
   if (given !== lastIds) {
-    const { traceId, spanId, traceFlags } = given;
-    ids.begin().text(`,"trace_id":"${traceId}","span_id":"${spanId}","trace_flags":"${flagsText(traceFlags)}"`);
-    ids.end();
+    putText(given.traceId, ids, TRACE_ID_AT);
+    putText(given.spanId, ids, SPAN_ID_AT);
+    if (given.traceFlags !== lastFlags) putText(flagsText(given.traceFlags), ids, FLAGS_AT);
+    lastFlags = given.traceFlags;
     lastIds = given;
   }
-  out.append(ids.bytes);
+  out.append(ids);
 }

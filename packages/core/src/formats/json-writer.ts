@@ -1,8 +1,9 @@
 import { type ByteWriter, isSurrogate, LONG_TEXT, putWide } from "../base/bytes.ts";
 import { escapeControls } from "../base/escape.ts";
+import { appendKey, packKeys } from "../base/packed-keys.ts";
 import { narrowBigInt } from "../values/json-value.ts";
 import { toBase64 } from "../values/text.ts";
-import { type Fields, isFields, type Value } from "../values/value.ts";
+import { type Fields, isFields, shapeOf, type Value } from "../values/value.ts";
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -85,12 +86,21 @@ function writeList(items: readonly Value[], out: ByteWriter): void {
   out.byte(0x5d);
 }
 
+function writeKey(key: string, index: number, out: ByteWriter): void {
+  if (index > 0) out.byte(COMMA);
+  writeString(key, out);
+  out.byte(COLON);
+}
+
 /** The members of an object, without its braces. */
-export function writeMembers({ keys, values }: Fields, out: ByteWriter): void {
-  for (let index = 0; index < keys.length; index++) {
-    if (index > 0) out.byte(COMMA);
-    writeString(keys[index] as string, out);
-    out.byte(COLON);
+export function writeMembers(fields: Fields, out: ByteWriter): void {
+  const { keys, values } = fields;
+  const shape = shapeOf(fields);
+  if (shape) shape.json ??= packKeys(keys, writeKey);
+  const packed = shape?.json;
+  for (let index = 0, next = 0; index < keys.length; index++) {
+    if (packed) next = appendKey(packed, next, out, 0);
+    else writeKey(keys[index] as string, index, out);
     writeValue(values[index] as Value, out);
   }
 }

@@ -43,7 +43,7 @@ export class AttributeSnapshot extends Snapshot {
       this.addOneByOne(source, keys);
       return;
     }
-    const fields = { keys, values: inputs as Value[] };
+    const fields = { keys, values: inputs as Value[], shape: undefined };
     const omitted = this.convert(fields);
     this.fields = fields;
     if (omitted > 0) this.dropAttribute(omitted);

@@ -1,7 +1,18 @@
 import { cleanName } from "./text.ts";
-import { emptyFields, type Fields, isFields, type Value } from "./value.ts";
+import { emptyFields, type Fields, isFields, shapeOf, type Value } from "./value.ts";
 
 const isContainer = (value: Value): value is Fields | Value[] => Array.isArray(value) || isFields(value);
+
+/** Longer keys are cut, or each of thousands of values could repeat a path of kilobytes. */
+const LONG_KEY = 256;
+
+/** The keys of a map that is at `path`, if they are worth keeping: the engine must look up a joined string anew. */
+function dottedKeys(fields: Fields, path: string): readonly string[] | undefined {
+  const shape = shapeOf(fields);
+  if (!shape || path.length > LONG_KEY) return undefined;
+  shape.dotted ??= { path, keys: fields.keys.map((key) => `${path}.${key}`) };
+  return shape.dotted.path === path ? shape.dotted.keys : undefined;
+}
 
 /**
  * Offers each value to `take` under its dotted key, shallow ones first, for as long as there is room. A map or an
@@ -12,21 +23,21 @@ export function walkDotted(
   take: (key: string, value: Value) => boolean,
   hasRoom: () => boolean = () => true,
 ): void {
-  const containers: [prefix: string, Fields | Value[]][] = [["", fields]];
-  for (const [prefix, container] of containers) {
-    const { keys, values } = Array.isArray(container) ? { keys: undefined, values: container } : container;
+  const containers: { path: string; container: Fields | Value[] }[] = [{ path: "", container: fields }];
+  for (let at = 0; at < containers.length; at++) {
+    const { path, container } = containers[at] as (typeof containers)[number];
+    const map = Array.isArray(container) ? undefined : container;
+    const values = map ? map.values : (container as Value[]);
+    const known = map && (at === 0 ? map.keys : dottedKeys(map, path));
     for (let index = 0; index < values.length && hasRoom(); index++) {
       const value = values[index] as Value;
-      const key = prefix + (keys ? keys[index] : index);
-      if (!take(key, value) && isContainer(value)) containers.push([`${key}.`, value]);
+      const key = known ? (known[index] as string) : `${path}.${map ? map.keys[index] : index}`;
+      if (!take(key, value) && isContainer(value)) containers.push({ path: key, container: value });
     }
   }
 }
 
 const isNested = (value: Value): boolean => (Array.isArray(value) ? value.some(isContainer) : isFields(value));
-
-/** Longer keys are cut, or each of thousands of values could repeat a path of kilobytes. */
-const LONG_KEY = 256;
 
 /**
  * The same values with no map, and no array inside another, under dotted keys. An empty map is the text `{}`, and

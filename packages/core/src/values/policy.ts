@@ -4,10 +4,11 @@ import { type KeyTest, maskCredentials } from "./credential-text.ts";
 import { type Effect, type Place, parsePath, ruleOf } from "./paths.ts";
 import { maskQueryValues } from "./query-text.ts";
 import { checkRules, listsKey, type RedactOptions, type Rules } from "./rules.ts";
+import { type KeyVerdict, Shapes } from "./shapes.ts";
 import { cleanName, utf8Length } from "./text.ts";
 import { REDACTED } from "./value.ts";
 
-export type { RedactOptions };
+export type { KeyVerdict, RedactOptions };
 
 /** Bounds on one record. What they cut is marked and counted. */
 export interface Limits {
@@ -23,21 +24,6 @@ export interface Limits {
   values?: number;
   /** Bytes of message, keys and values together. Default 1 MiB. */
   recordBytes?: number;
-}
-
-/** All that the snapshot needs to know of a key, worked out once. */
-export interface KeyVerdict {
-  readonly name: string;
-  readonly bytes: number;
-  /** A rule on keys applies. Inside text, its value is masked whichever that is. */
-  readonly isSensitive: boolean;
-  /** `credential` hides only what could be one. */
-  readonly rule: "hide" | "credential" | "hash" | undefined;
-  /** It names a credential, even if the default rules are off. */
-  readonly isCredential: boolean;
-  readonly isExcepted: boolean;
-  /** The key had to be changed, and may now equal another. */
-  readonly isRenamed: boolean;
 }
 
 const DEFAULT_LIMITS: Required<Limits> = {
@@ -66,6 +52,7 @@ export class Policy {
   declare readonly tracksPaths: boolean;
   /** Whether even a plain string can be sensitive. */
   declare readonly readsEveryString: boolean;
+  readonly shapes: Shapes = new Shapes((key) => this.verdict(key));
   private readonly verdicts = new Map<string, KeyVerdict>();
 
   constructor(redact: RedactOptions | false = {}, limits: Limits = {}) {

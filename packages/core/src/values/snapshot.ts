@@ -139,16 +139,20 @@ export class Snapshot implements Copier {
   private put(fields: Fields, at: number, key: string, input: unknown): number {
     if (input === undefined) return at;
     const verdict = this.policy.verdict(key);
-    const value =
-      verdict.isSensitive || this.errorReader || this.policy.tracksPaths
-        ? this.guarded(verdict, input)
-        : this.value(input);
+    const value = this.valueUnder(verdict, input);
     if (value === undefined) return at;
-    this.bytes += verdict.bytes;
     if (verdict.isRenamed) this.keysMayRepeat = true;
     fields.keys[at] = this.keysMayRepeat ? unusedName(fields.keys, at, verdict.name) : verdict.name;
     fields.values[at] = value;
     return at + 1;
+  }
+
+  /** The snapshot of the value of a key, whose bytes it counts too. */
+  private valueUnder(verdict: KeyVerdict, input: unknown): Value | undefined {
+    const isGuarded = verdict.isSensitive || this.errorReader !== undefined || this.policy.tracksPaths;
+    const value = isGuarded ? this.guarded(verdict, input) : this.value(input);
+    if (value !== undefined) this.bytes += verdict.bytes;
+    return value;
   }
 
   /** The properties of `source` that `keys` lists, after any that `fields` has. */
@@ -166,10 +170,21 @@ export class Snapshot implements Copier {
   convert(fields: Fields): number {
     const { keys, values } = fields;
     const count = keys.length;
+    const shape = this.policy.shapes.find(keys);
     let index = 0;
     let kept = 0;
-    for (; index < count && !this.isFull; index++) kept = this.put(fields, kept, keys[index] as string, values[index]);
+    for (; index < count && !this.isFull; index++) {
+      const input = values[index];
+      if (shape === undefined) kept = this.put(fields, kept, keys[index] as string, input);
+      else if (input !== undefined) {
+        const value = this.valueUnder(shape.verdicts[index] as KeyVerdict, input);
+        if (value === undefined) continue;
+        if (kept < index) keys[kept] = keys[index] as string;
+        values[kept++] = value;
+      }
+    }
     if (kept < count) keys.length = values.length = kept;
+    else fields.shape = shape;
     return count - index;
   }
 
@@ -177,7 +192,7 @@ export class Snapshot implements Copier {
     const keys = Object.keys(source);
     const inputs = keys.length <= this.policy.limits.entries ? readValues(source, keys) : undefined;
     if (!inputs) return this.properties(source, keys, emptyFields());
-    const fields = { keys, values: inputs as Value[] };
+    const fields = { keys, values: inputs as Value[], shape: undefined };
     const omitted = this.convert(fields);
     return omitted > 0 ? this.markMap(fields, omitted) : fields;
   }

@@ -24,8 +24,8 @@ export function toPrimitive(value: string | number | boolean | bigint | Double):
 }
 
 function leafOf(value: Value): Primitive | undefined {
-  if (value instanceof Uint8Array) return toBase64(value);
-  return typeof value !== "object" || isDouble(value) ? toPrimitive(value) : undefined;
+  if (typeof value !== "object" || isDouble(value)) return toPrimitive(value);
+  return value instanceof Uint8Array ? toBase64(value) : undefined;
 }
 
 function uniformArray(value: Value): FlatAttributes[string] | undefined {

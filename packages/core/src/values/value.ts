@@ -25,14 +25,30 @@ export type Value = string | number | boolean | bigint | null | Double | Uint8Ar
 export interface Fields {
   readonly keys: string[];
   readonly values: Value[];
+  /** Read it through `shapeOf`. */
+  shape?: Shape | undefined;
 }
+
+/** What all maps with one sequence of keys share. Each format keeps its form of the keys here. */
+export interface Shape {
+  /** How many keys it has. */
+  readonly size: number;
+  json: Int32Array | undefined;
+  protobuf: Int32Array | undefined;
+  /** The keys under the first path at which it was flattened. */
+  dotted: { readonly path: string; readonly keys: readonly string[] } | undefined;
+}
+
+/** The shape of the keys, unless one has been added since. Keys are never replaced or removed in a finished map. */
+export const shapeOf = ({ keys, shape }: Fields): Shape | undefined =>
+  shape !== undefined && shape.size === keys.length ? shape : undefined;
 
 export const REDACTED = "[redacted]";
 export const CIRCULAR = "[circular]";
 export const UNREADABLE = "[unreadable]";
 export const TRUNCATED = "[truncated]";
 
-export const emptyFields = (): Fields => ({ keys: [], values: [] });
+export const emptyFields = (): Fields => ({ keys: [], values: [], shape: undefined });
 
 export const isDouble = (value: unknown): value is Double => value instanceof Number;
 

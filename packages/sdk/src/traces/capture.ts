@@ -37,7 +37,8 @@ function copyEvent(event: TimedEvent): SpanEntry["events"][number] {
   if (!("log.severity" in attributes && "log.message" in attributes)) {
     return { name, time, ...copy(event, name === "exception") };
   }
-  const fields = { keys: Object.keys(attributes), values: Object.values(attributes) as Value[] };
+  const keys = Object.keys(attributes);
+  const fields = { keys, values: Object.values(attributes) as Value[], shape: currentPolicy().shapes.find(keys) };
   return { name, time, fields, droppedAttributes: droppedAttributesCount };
 }
 

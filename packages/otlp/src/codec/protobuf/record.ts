@@ -1,10 +1,10 @@
 // LogRecord of opentelemetry/proto/logs/v1/logs.proto.
 import type { SpanContext } from "@opentelemetry/api";
 import type { Level } from "@spanlog/core";
-import type { Bindings, ByteWriter } from "@spanlog/core/internal";
-import { CachedBytes, type Entry, fieldsOf } from "@spanlog/core/internal";
-import { writePair, writePairs, writeValue } from "./values.ts";
-import { writeText, writeVarint } from "./wire.ts";
+import type { Bindings } from "@spanlog/core/internal";
+import { ByteWriter, type Entry, fieldsOf } from "@spanlog/core/internal";
+import { writePairs, writeValue } from "./values.ts";
+import { writeText, writeTime, writeVarint } from "./wire.ts";
 
 const TIME = 0x09;
 const SEVERITY_NUMBER = 0x10;
@@ -19,27 +19,19 @@ const OBSERVED_TIME = 0x59;
 const EVENT_NAME = 0x62;
 const TAGS_KEY = "spanlog.tags";
 
-// Neighbouring records mostly share their millisecond, level and span, so those fields are encoded once for all.
-const stencil = /* @__PURE__ */ new CachedBytes();
-let headTime = -1;
+// Neighbouring records mostly share their level and span, so those fields are encoded once for all.
+const head = /* @__PURE__ */ new ByteWriter(512);
+let headBytes: Uint8Array = /* @__PURE__ */ head.written();
 let headLevel: Level | undefined;
 let headIds: SpanContext | undefined;
-let timeLow = 0;
-let timeHigh = 0;
+let levelEnd = 0;
 
-/** Appends both times: the head's, and `nanos` more. */
-function writeTimes(nanos: number, out: ByteWriter): void {
-  out.reserve(18);
-  const { bytes, view, length } = out;
-  const low = timeLow + nanos;
-  const high = low > 0xffffffff ? timeHigh + 1 : timeHigh;
-  bytes[length] = TIME;
-  view.setUint32(length + 1, low, true);
-  view.setUint32(length + 5, high, true);
-  bytes[length + 9] = OBSERVED_TIME;
-  view.setUint32(length + 10, low, true);
-  view.setUint32(length + 14, high, true);
-  out.length += 18;
+function writeTimes({ time, nanos }: Entry, out: ByteWriter): void {
+  const ms = Math.floor(time);
+  const seconds = Math.floor(ms / 1000);
+  const micros = (ms - seconds * 1000) * 1000 + (ms === time ? 0 : Math.round((time % 1) * 1000));
+  writeTime(TIME, seconds, micros * 1000 + nanos, out);
+  writeTime(OBSERVED_TIME, seconds, micros * 1000 + nanos, out);
 }
 
 /** The value of a hex digit in either case. */
@@ -66,19 +58,17 @@ function writeIds({ traceId, spanId, traceFlags }: SpanContext, out: ByteWriter)
   writeId(SPAN_ID, spanId, out);
 }
 
-function encodeHead({ time, level, ids }: Entry): void {
-  if (time !== headTime) {
-    const nanoseconds = BigInt(Math.floor(time)) * 1_000_000n + BigInt(Math.round((time % 1) * 1000) * 1000);
-    timeLow = Number(BigInt.asUintN(32, nanoseconds));
-    timeHigh = Number(BigInt.asUintN(32, nanoseconds >> 32n));
+function encodeHead({ level, ids }: Entry): void {
+  if (level !== headLevel) {
+    head.length = 0;
+    head.byte(SEVERITY_NUMBER);
+    head.byte(level.severity);
+    writeText(SEVERITY_TEXT, level.name.toUpperCase(), head);
+    levelEnd = head.length;
   }
-  const head = stencil.begin();
-  head.byte(SEVERITY_NUMBER);
-  head.byte(level.severity);
-  writeText(SEVERITY_TEXT, level.name.toUpperCase(), head);
+  head.length = levelEnd;
   if (ids) writeIds(ids, head);
-  stencil.end();
-  headTime = time;
+  if (level !== headLevel || headBytes.length !== head.length) headBytes = head.written();
   headLevel = level;
   headIds = ids;
 }
@@ -95,13 +85,15 @@ function writeBindings(bindings: Bindings, out: ByteWriter): void {
 
 /** Appends the fields of a LogRecord. */
 export function writeRecord(entry: Entry, out: ByteWriter): void {
-  if (entry.time !== headTime || entry.level !== headLevel || entry.ids !== headIds) encodeHead(entry);
-  writeTimes(entry.nanos, out);
-  out.append(stencil.bytes);
+  if (entry.level !== headLevel || entry.ids !== headIds) encodeHead(entry);
+  writeTimes(entry, out);
+  out.append(headBytes);
   writeValue(BODY, entry.message, out);
   if (entry.bindings) writeBindings(entry.bindings, out);
   writePairs(ATTRIBUTE, entry.fields, out);
-  if (entry.tags && !fieldsOf(entry).keys.includes(TAGS_KEY)) writePair(ATTRIBUTE, TAGS_KEY, [...entry.tags], out);
+  if (entry.tags && !fieldsOf(entry).keys.includes(TAGS_KEY)) {
+    writePairs(ATTRIBUTE, { keys: [TAGS_KEY], values: [[...entry.tags]] }, out);
+  }
   if (entry.event !== undefined) writeText(EVENT_NAME, entry.event, out);
   if (entry.droppedAttributes > 0) {
     out.byte(DROPPED_ATTRIBUTES);

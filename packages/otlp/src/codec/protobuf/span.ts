@@ -1,11 +1,11 @@
 // Span of opentelemetry/proto/trace/v1/trace.proto.
 import type { HrTime } from "@opentelemetry/api";
 import type { ByteWriter, Entry } from "@spanlog/core/internal";
-import { flagsOf, nanosecondsOf, type SpanEntry, type SpanLink } from "../span-entry.ts";
+import { flagsOf, type SpanEntry, type SpanLink } from "../span-entry.ts";
 import { ProtobufCodec } from "./codec.ts";
 import { writeId } from "./record.ts";
 import { writePairs } from "./values.ts";
-import { close, open, writeText, writeVarint } from "./wire.ts";
+import { close, open, writeText, writeTime, writeVarint } from "./wire.ts";
 
 const TRACE_ID = 0x0a;
 const SPAN_ID = 0x12;
@@ -23,11 +23,8 @@ function writeCount(tag: number, count: number, out: ByteWriter): void {
   writeVarint(count, out);
 }
 
-function writeTime(tag: number, time: HrTime, out: ByteWriter): void {
-  out.byte(tag);
-  out.reserve(8);
-  out.view.setBigUint64(out.length, nanosecondsOf(time), true);
-  out.length += 8;
+function writeHrTime(tag: number, time: HrTime, out: ByteWriter): void {
+  writeTime(tag, Math.trunc(time[0]), Math.trunc(time[1]), out);
 }
 
 function writeFlags(tag: number, flags: number, out: ByteWriter): void {
@@ -48,7 +45,7 @@ function writeIds({ ids }: SpanLink, out: ByteWriter): void {
 function writeEventsAndLinks({ events, links }: SpanEntry, out: ByteWriter): void {
   for (const event of events) {
     const start = open(EVENT.tag, out);
-    writeTime(EVENT.time, event.time, out);
+    writeHrTime(EVENT.time, event.time, out);
     writeText(EVENT.name, event.name, out);
     writePairs(EVENT.attribute, event.fields, out);
     writeCount(EVENT.dropped, event.droppedAttributes, out);
@@ -78,8 +75,8 @@ export class SpanCodec extends ProtobufCodec {
     if (span.parent) writeId(SPAN.parent, span.parent.spanId, out);
     writeText(SPAN.name, span.message, out);
     writeCount(SPAN.kind, span.kind, out);
-    writeTime(SPAN.start, span.start, out);
-    writeTime(SPAN.end, span.end, out);
+    writeHrTime(SPAN.start, span.start, out);
+    writeHrTime(SPAN.end, span.end, out);
     writePairs(SPAN.attribute, span.fields, out);
     writeEventsAndLinks(span, out);
     writeCount(DROPPED.attributes, span.droppedAttributes, out);

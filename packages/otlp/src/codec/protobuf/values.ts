@@ -1,5 +1,15 @@
 // AnyValue and KeyValue of opentelemetry/proto/common/v1/common.proto.
-import { type ByteWriter, type Fields, isDouble, isFields, putText, type Value } from "@spanlog/core/internal";
+import {
+  appendKey,
+  type ByteWriter,
+  type Fields,
+  isDouble,
+  isFields,
+  packKeys,
+  putText,
+  shapeOf,
+  type Value,
+} from "@spanlog/core/internal";
 import { close, open, putVarint, writeBytes, writeInt64, writeText } from "./wire.ts";
 
 const STRING = 0x0a;
@@ -80,17 +90,39 @@ export function writeValue(tag: number, value: Value, out: ByteWriter): void {
   out.length = end;
 }
 
-export function writePair(tag: number, key: string, value: Value, out: ByteWriter): void {
-  out.reserve(2 + SHORT_VALUE_BYTES);
-  const start = out.length + 2;
-  out.bytes[start - 2] = tag;
-  out.length = key.length <= SHORT_TEXT ? putShortText(KEY, key, out.bytes, start) : start;
-  if (out.length === start) writeText(KEY, key, out);
-  writeValue(VALUE, value, out);
-  close(start, out);
+/** Appends a KeyValue up to the content of its value. Its tag and the two lengths are yet to be filled in. */
+function writeKey(key: string, _index: number, out: ByteWriter): void {
+  open(0, out);
+  writeText(KEY, key, out);
+  open(VALUE, out);
+  out.reserve(SHORT_VALUE_BYTES);
+}
+
+/** Finishes the KeyValue that begins at `start`, and whose key has just been written. */
+function endPair(tag: number, start: number, value: Value, out: ByteWriter): void {
+  const { bytes, length } = out;
+  bytes[start] = tag;
+  const end = putShortValue(value, out, length);
+  if (end === 0) {
+    out.length = length - 2;
+    writeOtherValue(VALUE, value, out);
+  } else {
+    bytes[length - 1] = end - length;
+    out.length = end;
+  }
+  close(start + 2, out);
 }
 
 /** Appends each field as a KeyValue in the repeated field `tag`. */
-export function writePairs(tag: number, { keys, values }: Fields, out: ByteWriter): void {
-  for (let index = 0; index < keys.length; index++) writePair(tag, keys[index] as string, values[index] as Value, out);
+export function writePairs(tag: number, fields: Fields, out: ByteWriter): void {
+  const { keys, values } = fields;
+  const shape = shapeOf(fields);
+  if (shape) shape.protobuf ??= packKeys(keys, writeKey);
+  const packed = shape?.protobuf;
+  for (let index = 0, next = 0; index < keys.length; index++) {
+    const start = out.length;
+    if (packed) next = appendKey(packed, next, out, SHORT_VALUE_BYTES);
+    else writeKey(keys[index] as string, index, out);
+    endPair(tag, start, values[index] as Value, out);
+  }
 }

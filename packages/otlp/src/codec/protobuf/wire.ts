@@ -23,6 +23,18 @@ export function writeInt64(value: bigint, out: ByteWriter): void {
   out.byte(Number(rest));
 }
 
+/** Appends a time as the fixed64 field `tag`, in nanoseconds. Both parts are whole numbers. */
+export function writeTime(tag: number, seconds: number, nanos: number, out: ByteWriter): void {
+  // The low half is exact in 32-bit arithmetic, and the sum as a double is near enough to give the high one.
+  const low = (Math.imul(seconds, 1e9) + nanos) >>> 0;
+  out.reserve(9);
+  const { bytes, view, length } = out;
+  bytes[length] = tag;
+  view.setUint32(length + 1, low, true);
+  view.setUint32(length + 5, Math.round((seconds * 1e9 + nanos - low) / 2 ** 32), true);
+  out.length = length + 9;
+}
+
 /** Starts a field whose length is not known yet, leaving `width` bytes for it. Returns where its content starts. */
 export function open(tag: number, out: ByteWriter, width = 1): number {
   out.reserve(1 + width);
