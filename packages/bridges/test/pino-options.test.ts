@@ -178,3 +178,49 @@ it.each([
   expect(records).toMatchObject([{ level: "warn" }]);
   expect(JSON.stringify(records).match(/made-up|\[unreadable\]/g)).toEqual(["[unreadable]"]);
 });
+
+describe("an error that one of pino's serializers has flattened", () => {
+  const failure = () => new Error("not saved", { cause: new RangeError("too long", { cause: new Error("root") }) });
+
+  // pino-http and nestjs-pino always use the first.
+  it.each(["err", "errWithCause"])("keeps its causes apart after %s", (name) => {
+    const { records } = collect();
+    pinoLogger({ serializers: { err: pino.stdSerializers[name] } }).error(failure());
+    const { error, "exception.stacktrace": stack } = records[0].attributes;
+    expect(stack).toMatch(
+      /^Error: not saved.*\n +at .*\nCaused by: RangeError: too long\n.*\nCaused by: Error: root\n/s,
+    );
+    expect(error.cause).toMatchObject({ type: "RangeError", message: "too long", cause: { message: "root" } });
+  });
+
+  it("is still logged if its causes form a loop", () => {
+    const { records } = collect();
+    const flat = { message: "again", stack: "Error: again" };
+    pinoLogger({ serializers: { err: () => Object.assign(flat, { cause: flat }) } }).error(failure());
+    expect(records[0].attributes["exception.message"]).toBe("again");
+  });
+});
+
+it("keeps pino's mark on a credential, and no other censor's result", () => {
+  const { records } = collect();
+  const fields = { headers: { authorization: "made-up", cookie: "made-up" } };
+  pinoLogger({ redact: ["headers.authorization"] }).info(fields);
+  pinoLogger({ redact: { paths: ["headers.*"], censor: (value) => value.slice(1) } }).info(fields);
+  expect(attributesOf(records)).toEqual([
+    { headers: { authorization: "[Redacted]", cookie: "[redacted]" } },
+    { headers: { authorization: "[redacted]", cookie: "[redacted]" } },
+  ]);
+});
+
+it("writes nothing of a logger that a logged object holds", () => {
+  const { records } = collect();
+  const log = pinoLogger();
+  log.info({ job: { id: 1, log: log.child({ tenant: "a" }) } });
+  expect(attributesOf(records)).toEqual([{ job: { id: 1, log: {} } }]);
+});
+
+it("takes err.type for the name of an error, as pino does", () => {
+  const { records } = collect();
+  pinoLogger({ redact: ["err.type"] }).error(new RangeError("too long"));
+  expect(records[0].attributes).toMatchObject({ "exception.type": "[Redacted]", "exception.message": "too long" });
+});

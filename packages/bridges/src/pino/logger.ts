@@ -80,6 +80,8 @@ const createMembers = (): ThisType<Instance> & object => ({
   [Symbol.toStringTag]: "Pino",
   silent(): void {},
   onChild(): void {},
+  /** Requests and jobs hold their logger, whose methods are no data. */
+  toLogValue: (): object => ({}),
 
   get level(): string {
     return this.levels.labels[this.levelVal] as string;

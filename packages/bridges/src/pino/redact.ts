@@ -43,6 +43,8 @@ function stepsInto(source: AnyObject, path: Path): [key: string, rest: Path][] {
     return keys.map((key) => [key, path.slice(1)]);
   }
   const steps: [string, Path][] = [];
+  // pino writes an error's name as `type`.
+  if (path[0] === "type" && isError(source) && !Object.hasOwn(source, "type")) steps.push(["name", path.slice(1)]);
   for (let length = 1, key = path[0] ?? ""; length <= path.length; key += `.${path[length++]}`) {
     if (Object.hasOwn(source, key) && !(key === "length" && Array.isArray(source)))
       steps.push([key, path.slice(length)]);

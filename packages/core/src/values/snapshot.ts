@@ -206,23 +206,24 @@ export class Snapshot implements Copier {
     return input.length > this.policy.limits.stringBytes ? this.mark() : pseudonymOf(input);
   }
 
-  private redacted(): string {
+  /** pino's mark is left as it is, since queries look for it. */
+  private redacted(input?: unknown): string {
     this.valueCount++;
     this.bytes += REDACTED.length;
-    return REDACTED;
+    return input === "[Redacted]" ? input : REDACTED;
   }
 
   /** The snapshot of a value whose key or place may be under a rule. */
   private guarded({ name, rule, isCredential }: KeyVerdict, input: unknown): Value | undefined {
     const { policy, trail } = this;
-    if (rule === "hide") return this.redacted();
+    if (rule === "hide") return this.redacted(input);
     const place = policy.tracksPaths ? enter(this.place, name) : this.place;
     const isSecret =
       (isCredential && (rule !== undefined || place.includes("hash"))) ||
       (this.errorReader &&
         trail &&
         holdsSecret(policy, name, trail.object as AnyObject, trail.outer?.object as AnyObject));
-    if (isSecret && input !== null && typeof input !== "boolean" && !isError(input)) return this.redacted();
+    if (isSecret && input !== null && typeof input !== "boolean" && !isError(input)) return this.redacted(input);
     return this.valueAt(rule === "hash" ? [...place, rule] : place, input);
   }
 
