@@ -1,8 +1,11 @@
+import { resolve } from "node:path";
 import { defineConfig, type UserConfig } from "tsdown";
 import { buildConstants } from "./scripts/build-constants.ts";
 import { inlineSource } from "./scripts/inline-source.ts";
 import { stylesheet } from "./scripts/stylesheet.ts";
 import { thirdPartyLicenses } from "./scripts/third-party-licenses.ts";
+
+const WEB_GLOBALS = resolve("packages/core/src/base/web-globals.ts");
 
 const library: UserConfig = {
   entry: {
@@ -33,6 +36,9 @@ const library: UserConfig = {
     compress: { sequences: false, joinVars: false, keepNames: { function: true, class: true } },
     mangle: false,
     codegen: { removeWhitespace: false },
+  },
+  inputOptions: {
+    transform: { inject: { TextDecoder: [WEB_GLOBALS, "Decoder"], TextEncoder: [WEB_GLOBALS, "Encoder"] } },
   },
   plugins: [inlineSource()],
   logLevel: "warn",

@@ -1,3 +1,3 @@
-export { capturedLogs, captureLogs } from "./capture.ts";
+export { type CaptureOptions, capturedLogs, captureLogs } from "./capture.ts";
 export type { ExpectedRecord } from "./compare.ts";
-export { logMatchers } from "./matchers.ts";
+export { type LogAssertions, logMatchers } from "./matchers.ts";

@@ -15,17 +15,20 @@ export interface LogAssertions {
   toHaveLoggedInOrder(expected: readonly Expected[]): void;
 }
 
-interface Runner {
+type Runner = {
   equals: Equals;
-}
+  /** Only Jest has this. */
+  dontThrow?: unknown;
+  utils?: { diff?(expected: unknown, actual: unknown): string | null | undefined };
+};
 
-/** The runner shows `actual` and `expected` as a diff. */
-interface Verdict {
+/** vitest shows `actual` and `expected` as a diff. Jest shows only the message. */
+type Verdict = {
   pass: boolean;
   message(): string;
   actual?: unknown;
   expected?: unknown;
-}
+};
 
 const MAX_LISTED = 20;
 const count = (number: number): string => `${number} record${number === 1 ? "" : "s"}`;
@@ -53,7 +56,9 @@ function search(runner: Runner, records: readonly LogRecord[], expected: Expecte
   const missing = (problem: string): Verdict => {
     const [closest] = results.toSorted((a, b) => b.likeness - a.likeness);
     const hint = closest ? `; the closest is record ${closest.index + 1}` : "";
-    const message = (): string => `${problem}${hint}.\n\n${list(records, closest ? [closest.index] : [])}`;
+    const diff = () => closest && runner.dontThrow && runner.utils?.diff?.(wanted, closest.shown);
+    const message = (): string =>
+      [`${problem}${hint}.`, list(records, closest ? [closest.index] : []), diff()].filter(Boolean).join("\n\n");
     return { pass: false, message, actual: closest?.shown ?? {}, expected: wanted };
   };
   return { found: results.filter((result) => result.differences === 0).map((result) => result.index), missing };
@@ -91,4 +96,16 @@ export const logMatchers = { toHaveLogged, toHaveLoggedInOrder };
 // It names no type parameters, since those differ between versions of vitest.
 declare module "vitest" {
   interface Matchers extends LogAssertions {}
+}
+
+// @ts-expect-error: this is for `@jest/globals`, which the workspace does not install.
+declare module "expect" {
+  interface Matchers<R> extends LogAssertions {}
+}
+
+// For `@types/jest`.
+declare global {
+  namespace jest {
+    interface Matchers<R> extends LogAssertions {}
+  }
 }

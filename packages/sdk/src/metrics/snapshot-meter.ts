@@ -47,7 +47,10 @@ class Histogram implements HistogramLike {
   }
 
   read(asDelta: boolean): Point<Distribution>[] {
-    const points = Array.from(this.series, ([attributes, value]) => ({ attributes, value: structuredClone(value) }));
+    const points = Array.from(this.series, ([attributes, value]) => ({
+      attributes,
+      value: { ...value, buckets: { ...value.buckets, counts: [...value.buckets.counts] } },
+    }));
     if (asDelta) this.series.clear();
     return points;
   }
