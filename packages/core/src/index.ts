@@ -43,4 +43,4 @@ export { type LiveSink, liveSink } from "./sinks/live.ts";
 export { type MemorySink, memorySink } from "./sinks/memory.ts";
 export type { Limits, RedactOptions } from "./values/policy.ts";
 export type { LogAttributes, LogValue } from "./values/value.ts";
-export { double, secret } from "./values/value.ts";
+export { type Double, double, secret } from "./values/value.ts";

@@ -2,7 +2,7 @@ export { type FileSinkOptions, fileSink } from "./file/sink.ts";
 export { type JournaldSinkOptions, journaldSink } from "./journald/sink.ts";
 export { type ExitHookOptions, installExitHooks } from "./process/exit-hooks.ts";
 export { logProcessEvents, type ProcessEventOptions } from "./process/records.ts";
-export { settingsFromEnv } from "./settings/env.ts";
+export { type EnvSettings, settingsFromEnv } from "./settings/env.ts";
 export { type LevelsHandlerOptions, levelsHandler } from "./settings/handler.ts";
 export { type SettingsWatcher, type WatchOptions, watchSettings } from "./settings/watch.ts";
 export { type StdoutSinkOptions, stdoutSink } from "./stdout/sink.ts";

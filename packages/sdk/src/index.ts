@@ -1,3 +1,3 @@
 export { type Started, type StartOptions, start } from "./start.ts";
-export type { TracingOptions } from "./traces/options.ts";
+export type { SpanProcessorLike, TracingOptions } from "./traces/options.ts";
 export { type SpanProcessorOptions, spanProcessor } from "./traces/processor.ts";

@@ -4,5 +4,5 @@ export { logFastify } from "./fastify.ts";
 export { logFetch } from "./fetch.ts";
 export { logKoa } from "./koa.ts";
 export { logNest } from "./nest.ts";
-export { logHttp } from "./node.ts";
+export { logHttp, type NodeRequest, type NodeResponse } from "./node.ts";
 export type { RequestLogOptions } from "./options.ts";

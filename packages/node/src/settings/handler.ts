@@ -1,5 +1,4 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import type { IncomingMessage, ServerResponse } from "node:http";
 import { checkKeys, isLocked, parseDuration, parseSeverity, runtimeLevels, safeJson } from "@spanlog/core/internal";
 import { levelRows, override } from "./overrides.ts";
 import { levelsPage } from "./page.ts";
@@ -11,6 +10,17 @@ export interface LevelsHandlerOptions {
   /** What a request must give as `Authorization: Bearer <token>`: 16 or more visible ASCII characters. Required. */
   token: string | undefined;
 }
+
+/** What the handler uses of `node:http`, so that its type does not need `@types/node`. */
+type HttpRequest = {
+  readonly method?: string | undefined;
+  readonly url?: string | undefined;
+  readonly headers: { readonly authorization?: string | undefined; readonly accept?: string | undefined };
+};
+type HttpResponse = {
+  writeHead(status: number, headers: Record<string, string>): unknown;
+  end(body: string): unknown;
+};
 
 const MAX_NAME_LENGTH = 256;
 const MAX_OVERRIDES = 1000;
@@ -88,7 +98,7 @@ function change(method: string, query: URLSearchParams): Refusal | undefined {
   return void override(logger, severity, durationMs);
 }
 
-function send(response: ServerResponse, status: number, body: string, headers: Record<string, string> = {}): void {
+function send(response: HttpResponse, status: number, body: string, headers: Record<string, string> = {}): void {
   response.writeHead(status, {
     "content-type": "application/json; charset=utf-8",
     "cache-control": "no-store",
@@ -106,9 +116,7 @@ function send(response: ServerResponse, status: number, body: string, headers: R
  * is for the records with that attribute. A browser gets a page that asks for the token.
  * A handler that was made before `lockConfiguration` keeps working; a later one only lists.
  */
-export function levelsHandler(
-  options: LevelsHandlerOptions,
-): (request: IncomingMessage, response: ServerResponse) => void {
+export function levelsHandler(options: LevelsHandlerOptions): (request: HttpRequest, response: HttpResponse) => void {
   checkKeys("the options of levelsHandler", options, ["token"]);
   const expected = digest(checkToken(options.token));
   const locked: Refusal | undefined = isLocked() ? [409, "the application has locked the configuration"] : undefined;
