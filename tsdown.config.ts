@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { defineConfig, type UserConfig } from "tsdown";
 import { buildConstants } from "./scripts/build-constants.ts";
 import { inlineSource } from "./scripts/inline-source.ts";
+import { llmsText } from "./scripts/llms-index.ts";
 import { stylesheet } from "./scripts/stylesheet.ts";
 import { thirdPartyLicenses } from "./scripts/third-party-licenses.ts";
 
@@ -57,7 +58,7 @@ const command: UserConfig = {
   define: buildConstants,
   deps: { neverBundle: [/^@opentelemetry\//], onlyBundle: false },
   outputOptions: { chunkFileNames: "cli-[name]-[hash].mjs" },
-  plugins: [inlineSource(), licenses],
+  plugins: [inlineSource(), licenses, llmsText("llms.txt")],
   logLevel: "warn",
 };
 

@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import manifest from "../package.json" with { type: "json" };
 
 // Inside the package, where `spanlog` resolves to the build.
 const SAMPLES = ".doc-samples";
@@ -17,13 +18,17 @@ const anchorsOf = (page: string): string[] =>
       .replaceAll(" ", "-"),
   );
 
+/** The manual is installed with the package, and its links must work there too. */
+const isPacked = (path: string): boolean =>
+  [...manifest.files, "README.md", "LICENSE", "package.json"].some((file) => `${path}/`.startsWith(`${file}/`));
+
 function brokenLinks(page: string): string[] {
   return [...prose(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]*))?\)/g)]
     .filter(([, path = "", anchor]) => {
       const target = path ? join(dirname(page), path) : page;
-      return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+      return !existsSync(target) || !isPacked(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
     })
-    .map(([link]) => `${page}: ${link.slice(1)} leads nowhere`);
+    .map(([link]) => `${page}: ${link.slice(1)} leads nowhere, or to what is not in the "files" of package.json`);
 }
 
 /** Each sample is a module of its own, padded so that the compiler's line numbers are the page's. */
