@@ -15,7 +15,8 @@ export default defineConfig({
     projects: [
       suite("unit", ["packages/*/test/**/*.test.ts"], 30_000),
       suite("integration", ["test/*.test.ts"], 60_000),
-      suite("install", ["test/install/*.test.ts"], 300_000),
+      suite("install", ["test/install/*.test.ts"], 300_000, ["test/install/setup.ts"]),
+      suite("managers", ["test/install/managers/*.test.ts"], 300_000, ["test/install/setup.ts"]),
       suite("long", ["test/long/*.test.ts"], 180_000),
       suite("backends", ["test/backends/*.test.ts"], 120_000, ["test/backends/setup.ts"]),
       suite("corpus", ["test/corpus/*.test.ts"], 60_000, ["test/corpus/install.ts"]),

@@ -1,65 +1,34 @@
 // Installs the package from the registry's point of view: outside the checkout, with versions that npm picks.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { existsSync, globSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, inject, it } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
-import { startReceiver } from "../support/receiver.ts";
-import { bodies, lastMetric } from "../support/service.ts";
-import { installNode, Project, pack, publishToGit } from "./project.ts";
+import { ROOT } from "../support/child.ts";
+import { bodies } from "../support/service.ts";
+import {
+  expectAllToWork,
+  expectDelivery,
+  expectEntryPoints,
+  expectTrace,
+  exportFrom,
+  otel,
+  project,
+  tracing,
+} from "./support.ts";
 
-const scratch = mkdtempSync(join(tmpdir(), "spanlog-install-"));
-const otel = (...names) => names.map((name) => `@opentelemetry/${name}`);
-const tracing = (version) =>
-  otel(`sdk-trace@${version}`, `context-async-hooks@${version}`, `resources@${version}`, "api-logs");
 const ANY = "^2.9.0 || ^3.0.0";
+const [nodes, sources] = [inject("nodes"), inject("sources")];
 
-let projects = 0;
-const project = (node) => new Project(join(scratch, `project-${projects++}`), node);
-const nodes = { 24: process.execPath };
-const sources = {};
-
-beforeAll(async () => {
-  [sources.tarball, sources.git, nodes[20], nodes.oldest] = await Promise.all([
-    pack(join(scratch, "tarball")),
-    publishToGit(join(scratch, "repository")),
-    installNode(join(scratch, "node-20"), "20"),
-    installNode(join(scratch, "node-oldest"), `${manifest.engines.node.replace(">=", "")}.0`),
-  ]);
-});
-
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
-
-async function exportFrom(app, fixture, protocol) {
-  const receiver = await startReceiver();
-  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.endpoint, OTEL_EXPORTER_OTLP_PROTOCOL: protocol };
-  return Object.assign(receiver, await app.runFixture(fixture, env));
-}
-
-async function expectDelivery(app, protocol) {
-  const run = await exportFrom(app, "app.mjs", protocol);
-  expect([run.stderr, bodies(run)]).toEqual(["", ["ours", "theirs"]]);
-  const { expected, total } = run.logs[0].attributes;
-  expect([expected.length, total]).toEqual([32, 42.5]);
-  expect([...run.logs.map((log) => log.traceId), JSON.parse(run.stdout).trace_id]).toEqual(Array(3).fill(expected));
-  expect(lastMetric(run, "spanlog.records")).toEqual({ "info app": 1, "info library": 1 });
-}
-
-async function expectEntryPoints(app) {
-  const { stdout } = await app.runFixture("entry-points.cjs");
-  expect([...stdout.trim().split("\n"), "./package.json"]).toEqual(Object.keys(manifest.exports));
-  expect((await app.run("node_modules/.bin/spanlog", ["--version"])).stdout).toContain(manifest.version);
-}
-
-async function expectTrace(app) {
-  const { stderr, spans, logs } = await exportFrom(app, "traced.mjs", "http/protobuf");
-  expect([stderr, spans.map((span) => span.traceId)]).toEqual(["", Array(2).fill(logs[0].traceId)]);
-}
-
-async function expectAllToWork(app) {
-  await expectTrace(app);
-  await expectEntryPoints(app);
-  for (const protocol of ["http/protobuf", "http/json"]) await expectDelivery(app, protocol);
+/** Every page is in the index, and every link of the index and the pages leads to an installed file. */
+function expectWholeManual(installed) {
+  const linksOf = (page) =>
+    [...readFileSync(join(installed, page), "utf8").matchAll(/\]\((?!https?:)([\w./-]+)[#)]/g)].map(([, path]) =>
+      join(dirname(page), path),
+    );
+  const pages = globSync("docs/*.md", { cwd: ROOT });
+  expect(linksOf("llms.txt")).toEqual(expect.arrayContaining(pages));
+  const links = ["llms.txt", "README.md", "CONTRIBUTING.md", ...pages].flatMap(linksOf);
+  expect(links.filter((path) => !existsSync(join(installed, path)))).toEqual([]);
 }
 
 it.each([
@@ -71,6 +40,8 @@ it.each([
   const app = await project(nodes[version]).install(sources[source], ...tracing(ANY));
   expect(app.versionOf("sdk-logs")).toMatch(sdkLine);
   await expectAllToWork(app);
+  if (source === "tarball") expect(app.lastInstall).not.toMatch(/warn/i);
+  expectWholeManual(join(app.folder, "node_modules/spanlog"));
 });
 
 it("works on Node 24 with api 1.9, and for http/json and tracing names a command that makes them work", async () => {

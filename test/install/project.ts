@@ -8,32 +8,52 @@ import { cleanEnv, ROOT } from "../support/child.ts";
 
 const OUTSIDE_PATH = cleanEnv.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
 // npm needs the machine's proxy and registry, but nothing that `npm run` says about the checkout.
-const npmEnv = Object.entries(process.env).filter(
-  ([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name),
+export const npmEnv = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)),
 );
 
 /** A folder outside the checkout, whose commands run on one version of Node. */
 export class Project {
+  /** What starts a program where there is no node_modules: `yarn node`. */
+  launcher = [];
+
   constructor(folder, node = process.execPath, manifest = {}) {
     Object.assign(this, { folder, node });
-    mkdirSync(folder);
+    mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, ...manifest }));
   }
 
   /** Rejects, with the command's output, unless it exits with 0. */
-  run(command, args, env = Object.fromEntries(npmEnv)) {
+  run(command, args, env = npmEnv) {
     const PATH = [dirname(this.node), ...OUTSIDE_PATH].join(delimiter);
     return promisify(execFile)(command, args, { cwd: this.folder, env: { ...env, PATH } });
   }
 
   async install(...packages) {
-    await this.run("npm", ["install", "--save-exact", "--no-audit", "--no-fund", ...packages]);
+    const { stdout, stderr } = await this.run("npm", [
+      "install",
+      "--save-exact",
+      "--no-audit",
+      "--no-fund",
+      ...packages,
+    ]);
+    this.lastInstall = stdout + stderr;
     return this;
   }
 
+  copyFixture(name, as = name) {
+    cpSync(new URL(`fixtures/${name}`, import.meta.url), join(this.folder, as), { recursive: true });
+  }
+
   runFixture(name, env) {
-    cpSync(new URL(`fixtures/${name}`, import.meta.url), join(this.folder, name));
-    return this.run(this.node, [name], { ...cleanEnv, ...env });
+    this.copyFixture(name);
+    return this.run(this.node, [...this.launcher, name], { ...cleanEnv, ...env });
+  }
+
+  runBin(name, ...args) {
+    return this.launcher.length > 0
+      ? this.run(this.node, [this.launcher[0], name, ...args])
+      : this.run(`node_modules/.bin/${name}`, args);
   }
 
   /** The version of an OpenTelemetry package that the installed spanlog gets. */
@@ -50,6 +70,13 @@ export async function installNode(folder, version) {
   return join(folder, "node_modules/node/bin/node");
 }
 
+/** Installs the other package managers, and gives the folder that holds them. */
+export async function installManagers(folder) {
+  const managers = new Project(folder, undefined, { allowScripts: { pnpm: true, yarn: false } });
+  await managers.install("pnpm@12", "yarn@1", "@yarnpkg/cli-dist@4");
+  return join(folder, "node_modules");
+}
+
 /** Gives the path of the checkout's tarball. */
 export async function pack(folder) {
   const { stdout } = await new Project(folder).run("npm", ["pack", "--silent", ROOT]);
@@ -59,7 +86,7 @@ export async function pack(folder) {
 /** Commits the checkout's sources, as they are now, to a new repository, and gives its URL. */
 export async function publishToGit(folder) {
   const repository = new Project(folder);
-  const isSource = (path) => !["node_modules", "dist", ".git", ".turbo"].includes(basename(path));
+  const isSource = (path) => !["node_modules", "dist", "llms.txt", ".git", ".turbo"].includes(basename(path));
   cpSync(ROOT, folder, { recursive: true, filter: isSource });
   const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
   for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Sources"]]) {
