@@ -152,6 +152,11 @@ describe("settings", () => {
     expect(stdout).toContain("metrics are not exported, because only the logs have an endpoint");
   });
 
+  it("says, as start() decides, that metrics need an endpoint when no records are exported", async () => {
+    const run = await spanlog(["doctor", "--no-send"], { cwd: tempDir(), env: { OTEL_LOGS_EXPORTER: "none" } });
+    expect(run.stdout).toContain("metrics are not exported, because the logs are not");
+  });
+
   it("refuses a wrong --endpoint without showing it", async () => {
     const run = await doctor({}, ["--no-send", "--endpoint", `me:hunter2@127.0.0.1:${await closedPort()}`]);
     const stderr = "spanlog: --endpoint must be an http or https address, such as http://localhost:4318\n";

@@ -9,7 +9,7 @@ import { runService } from "./support/service.ts";
 const SETUPS = {
   "tracing: true": "start({ tracing: true });",
   "spanProcessor()":
-    "new NodeSDK({ spanProcessors: [spanProcessor()] }).start(); start(); await new Promise((done) => setTimeout(done, 200));",
+    "new NodeSDK({ spanProcessors: [spanProcessor()] }).start(); start(); await trace.getTracerProvider().getDelegate()._resource.waitForAsyncAttributes(); await new Promise(setImmediate);",
 };
 const SPANS = `const tracer = trace.getTracer("test"), spans = (count) => { for (let n = 0; n < count; n++) tracer.startSpan("s", { attributes: { n } }).end(); };`;
 const FAILED = 2;
@@ -119,4 +119,75 @@ it.each(["http/protobuf", "http/json"])("encodes a span as the official exporter
     droppedEventsCount: 1,
     droppedLinksCount: 1,
   });
+});
+
+const crashingServer = (
+  handle,
+) => `const http = (await import("node:module")).createRequire(process.cwd() + "/")("node:http");
+  const server = http.createServer((request, response) => { ${handle} });
+  server.listen(0, "127.0.0.1", () => fetch("http://127.0.0.1:" + server.address().port, { method: "POST", body: "{" }));`;
+const OWN_SDK =
+  "new NodeSDK({ spanProcessors: [spanProcessor()], instrumentations: [new HttpInstrumentation()] }).start(); start();";
+
+it.each([
+  ["a handler", SETUPS["tracing: true"], `JSON.parse("{")`],
+  ["a listener on the request", SETUPS["tracing: true"], `request.on("data", (text) => JSON.parse(text))`],
+  ["a handler under the application's SDK", OWN_SDK, `JSON.parse("{")`],
+])("the record of a crash in %s points to the request's failed span", async (_where, setUp, handle) => {
+  const { logs, spans } = await runService(`${setUp} ${crashingServer(handle)}`);
+  const { traceId, spanId, raw } = spans.find(({ raw }) => raw.kind === 2);
+  expect([logs, raw.status.code]).toMatchObject([[{ body: "uncaught exception", traceId, spanId }], FAILED]);
+});
+
+it("the record of a crash points to the span that the throw has left open", async () => {
+  const { logs, spans } = await runService(
+    `start({ tracing: true }); ${SPANS} setTimeout(() => tracer.startActiveSpan("job", () => JSON.parse("{")));`,
+  );
+  expect(logs).toMatchObject([{ body: "uncaught exception", spanId: spans[0].spanId }]);
+});
+
+it("blames a crash on no span that failed before it", async () => {
+  const { logs } = await runService(
+    `start({ tracing: true }); ${SPANS}
+    try { tracer.startActiveSpan("caught", (span) => { span.setStatus({ code: 2 }).end(); throw new Error("caught"); }); } catch {}
+    setTimeout(() => { throw new Error("apart"); });`,
+  );
+  expect(logs.map(({ body, traceId }) => [body, traceId])).toEqual([["uncaught exception", undefined]]);
+});
+
+it.each([
+  ["start()", "const running = start({ tracing: true });"],
+  ["the application's SDK", "const running = new NodeSDK({ spanProcessors: [spanProcessor()] }); running.start();"],
+])("open spans are sent when a crash handler shuts down %s", async (_what, setUp) => {
+  const { spans } = await runService(
+    `${setUp} ${SPANS} process.on("uncaughtException", () => running.shutdown().then(() => process.exit(1)));
+    tracer.startSpan("open"); setTimeout(() => { throw new RangeError("boom"); });`,
+  );
+  expect(spans).toMatchObject([
+    { name: "open", attributes: { "spanlog.unfinished": true, "error.type": "RangeError" } },
+  ]);
+});
+
+it("a second start takes over the spans that are open", async () => {
+  const { spans } = await runService(
+    `start({ tracing: true }); ${SPANS} const [ended] = ["ended", "open"].map((name) => tracer.startSpan(name));
+    start({ tracing: true }); await new Promise((done) => setTimeout(done, 50)); ended.end();`,
+  );
+  expect(spans.map(({ name, attributes }) => [name, attributes])).toEqual([
+    ["ended", {}],
+    ["open", { "spanlog.unfinished": true }],
+  ]);
+});
+
+it("keeps the spans of two providers under their own resources", async () => {
+  const { spans } = await runService(
+    `const { TracerProvider } = await import("@opentelemetry/sdk-trace"), { resourceFromAttributes } = await import("@opentelemetry/resources");
+    for (const name of ["one", "two"]) {
+      const resource = resourceFromAttributes({ "service.name": name, "process.command_args": ["secret"] });
+      new TracerProvider({ resource, spanProcessors: [spanProcessor()] }).getTracer("test").startSpan(name).end();
+    }`,
+  );
+  expect(spans.map(({ name, resource }) => [name, resource]).sort()).toEqual(
+    ["one", "two"].map((name) => [name, { "service.name": name }]),
+  );
 });

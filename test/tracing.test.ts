@@ -238,3 +238,13 @@ it.each([
   expect(run.spans[0].events.map((event) => event.name)).toEqual(names);
   expect(run.logs[2].attributes["exception.message"]).toBe("no");
 });
+
+it("gives spans and metrics the options of otlp when no records are exported", async () => {
+  const run = await runService(`start({ tracing: true, otlp: { headers: { "x-key": "k" } } }); ${WORK}`, {
+    env: { OTEL_LOGS_EXPORTER: "none" },
+  });
+  expect(run.requests.map(({ signal, headers }) => [signal, headers["x-key"]]).sort()).toEqual([
+    ["metrics", "k"],
+    ["traces", "k"],
+  ]);
+});

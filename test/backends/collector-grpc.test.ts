@@ -91,3 +91,22 @@ it("takes the three signals of spanlog doctor, by each protocol", async () => {
   expect([logs.length, spans.length, metrics.length]).toEqual([3, 3, 3]);
   expect(spans.map(({ traceId }) => traceId)).toEqual(logs.map(({ traceId }) => traceId));
 });
+
+it.each(["http/protobuf", "http/json", "grpc"])(
+  "takes the trace of a crash inside a request, by %s",
+  async (protocol) => {
+    const { endpoint, grpcEndpoint, stop } = await fileCollector();
+    const env = {
+      OTEL_EXPORTER_OTLP_PROTOCOL: protocol,
+      OTEL_EXPORTER_OTLP_ENDPOINT: protocol === "grpc" ? grpcEndpoint : endpoint,
+    };
+    const body = `start({ tracing: true, exit: { timeoutMs: 30_000 } });
+    const server = (await import("node:http")).createServer(() => JSON.parse("{"));
+    server.listen(0, "127.0.0.1", () => fetch("http://127.0.0.1:" + server.address().port));`;
+    expect((await runService(body, { env })).code).toBe(1);
+    const { logs, spans, metrics } = await stop();
+    const { traceId, spanId, resource } = spans.find(({ raw }) => raw.kind === 2);
+    expect(spans.map((span) => [span.traceId, span.raw.status.code])).toEqual(Array(2).fill([traceId, 2]));
+    expect([logs, metrics[0]]).toMatchObject([[{ traceId, spanId, resource }], { resource }]);
+  },
+);

@@ -79,6 +79,7 @@ export { Bindings, bind } from "./record/bindings.ts";
 export { activeContext, addAttributes, ambientOf, runInContext } from "./record/context.ts";
 export { FROM_LOGS_API } from "./record/detach.ts";
 export { ENTRY, type Entry, fieldsOf, flattenEntry, recordOf } from "./record/entry.ts";
+export { noteFailedSpan, spanOfCrash } from "./record/failed-span.ts";
 export {
   ALL,
   DEBUG,

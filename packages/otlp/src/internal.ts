@@ -6,7 +6,7 @@ export { OLD_LINE } from "./old-sdk.ts";
 export { adviceFor, type OtlpSinkOptions, queueLimits } from "./otlp-sink.ts";
 export { postingPlan } from "./platform.ts";
 export { FROM_ELSEWHERE, instanceId, type ResourceOptions, type ResourceReader, resourceReader } from "./resource.ts";
-export { offerResource, type Resource, type SdkResource } from "./sdk-resource.ts";
+export { offerResource, type Resource, resourceApart, type SdkResource } from "./sdk-resource.ts";
 export { spanSink } from "./span-sink.ts";
 export { CONNECTION_OPTIONS, type ConnectionOptions } from "./transport/connection.ts";
 export { NodePoster, signalPoster } from "./transport/node/poster.ts";

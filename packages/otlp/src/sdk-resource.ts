@@ -43,9 +43,8 @@ function settledPart(resource: SdkResource): Resource | undefined {
   return attributes.get("service.namespace") === "sentry" ? undefined : (Object.fromEntries(attributes) as Resource);
 }
 
-/** What is known of it now: the same object until more is. Undefined if the application has no SDK. */
-export function sdkResource(): Resource | undefined {
-  const resource = orNothing(registeredResource) ?? known.offered;
+/** What is known of it now: the same object until more is. */
+function knownPart(resource: SdkResource | undefined): Resource | undefined {
   if (!resource) return undefined;
   if (!known.read.has(resource)) {
     const read = (): void =>
@@ -57,4 +56,13 @@ export function sdkResource(): Resource | undefined {
     if (resource.asyncAttributesPending) resource.waitForAsyncAttributes?.().then(read, read);
   }
   return known.read.get(resource);
+}
+
+/** The resource of the application's SDK, if it has one. */
+export const sdkResource = (): Resource | undefined => knownPart(orNothing(registeredResource) ?? known.offered);
+
+/** The resource of a further provider. Undefined for the one that describes the process. */
+export function resourceApart(resource: SdkResource | undefined): Resource | undefined {
+  const part = knownPart(resource);
+  return part === sdkResource() ? undefined : part;
 }

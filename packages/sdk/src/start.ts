@@ -15,6 +15,7 @@ import {
   isSdkDisabled,
   isSink,
   mayChange,
+  readEnv,
   setErrorHandler,
   setExitTimeout,
   slot,
@@ -105,7 +106,8 @@ function createSinks(options: StartOptions, sinks: Sink[]): boolean {
   const exporting = otlp && exportSink(options, otlp, service);
   if (exporting) sinks.push(exporting);
   if (spanEvents) sinks.push(spanEventSink(forOwnRecords("spanEvents", spanEvents)));
-  if (metrics) sinks.push(exportingMetricsSink(metrics, exporting && !hasOwnExporter ? otlp : undefined, service));
+  const hasCollector = (exporting && !hasOwnExporter) || readEnv("OTEL_EXPORTER_OTLP_ENDPOINT");
+  if (metrics) sinks.push(exportingMetricsSink(metrics, hasCollector ? otlp : undefined, service));
   return exporting !== undefined;
 }
 
@@ -130,7 +132,7 @@ function configurationOf(options: StartOptions): Configuration {
 function replaceTracing(options: TracingOptions | undefined, otlp: OtlpSinkOptions | undefined): void {
   const earlier = running.tracing;
   running.tracing = options && !isSdkDisabled() ? startTracing(options, otlp) : undefined;
-  void earlier?.end(running.tracing === undefined);
+  void earlier?.end(running.tracing);
 }
 
 /** Configures every sink or, if an option is wrong, leaves all as it was. Returns what must be undone later. */
@@ -186,7 +188,7 @@ export function start(options: StartOptions = {}): Started {
       if (running.undo !== undo) return;
       const { tracing } = running;
       // Beside the records, so that the two share one wait.
-      await Promise.all([shutdown(flushOptions), isLocked() || tracing?.end(true, flushOptions?.timeoutMs)]);
+      await Promise.all([shutdown(flushOptions), isLocked() || tracing?.end(undefined, flushOptions?.timeoutMs)]);
       if (!isLocked()) undo();
     },
   };

@@ -45,9 +45,11 @@ function whyOff(signal: Signal): Finding | undefined {
     const text = `${signal} are not exported, because ${variable} is ${readEnv(variable)}`;
     return { verdict: signal === "logs" ? "problem" : "note", text, advice: `To export them, unset ${variable}` };
   }
-  if (signal !== "metrics" || connectionBeside(signal, {})) return undefined;
+  const logs = exportersOf("LOGS").includes("otlp") ? {} : undefined;
+  if (signal !== "metrics" || connectionBeside(signal, logs)) return undefined;
+  const reason = logs ? "only the logs have an endpoint" : "the logs are not, and no endpoint is set";
   const advice = "To export them, set OTEL_EXPORTER_OTLP_ENDPOINT or OTEL_EXPORTER_OTLP_METRICS_ENDPOINT";
-  return { verdict: "note", text: "metrics are not exported, because only the logs have an endpoint", advice };
+  return { verdict: "note", text: `metrics are not exported, because ${reason}`, advice };
 }
 
 function generalFindings(): Finding[] {

@@ -9,6 +9,7 @@ import {
   monotonicNow,
   setExitTimeout,
   slot,
+  spanOfCrash,
   watchForIdle,
 } from "@spanlog/core/internal";
 import { keepWarningsFromBlocking } from "../stdout/pipe.ts";
@@ -22,7 +23,7 @@ export interface ExitHookOptions {
 
 function logCrash(error: unknown, origin: string): void {
   const message = origin === "unhandledRejection" ? "unhandled rejection" : "uncaught exception";
-  getLogger("process").fatal(message, { error });
+  getLogger("process").in(spanOfCrash()).fatal(message, { error });
 }
 
 /** How long a signal that should have ended the process is given to do so. */

@@ -1,6 +1,6 @@
 import type { Tracer, TracerProvider } from "@opentelemetry/api";
 
-/** Tells the provider that `start` registers from the application's. */
+/** Tells the provider and context manager that `start` registers from the application's. */
 export const OWN_PROVIDER: unique symbol = Symbol.for("spanlog.own-provider.v1");
 
 /**

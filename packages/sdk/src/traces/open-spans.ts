@@ -1,13 +1,16 @@
 import { type Span, SpanStatusCode } from "@opentelemetry/api";
-import { errorType, orNothing, reasonOf } from "@spanlog/core/internal";
+import { errorType, monotonicNow, orNothing, reasonOf } from "@spanlog/core/internal";
 
 /** Spans that are never ended must not pile up. One that is forgotten here is still exported if it ends. */
 const MAX_OPEN_SPANS = 10_000;
 
+/** An application that has lived this long after an uncaught exception has survived it. */
+const DYING_MS = 30_000;
+
 /** The spans that have begun, so that the last records of a process point to traces that arrive. */
 export class OpenSpans {
   private spans = new Set<Span>();
-  private crash: { readonly type: string; readonly message: string } | undefined;
+  private crash: { readonly type: string; readonly message: string; readonly at: number } | undefined;
 
   constructor() {
     process.on("uncaughtExceptionMonitor", this.noteCrash);
@@ -26,12 +29,18 @@ export class OpenSpans {
   /** Ends them all, children first: as failed, if the process is. */
   endAll(): void {
     const code = Number(process.exitCode ?? 0);
-    const { type, message } = this.crash ?? { type: "exit", message: `the process exited with code ${code}` };
+    const crash = this.crash && monotonicNow() - this.crash.at < DYING_MS ? this.crash : undefined;
+    const { type, message } = crash ?? { type: "exit", message: `the process exited with code ${code}` };
     for (const span of [...this.spans].reverse()) {
       span.setAttribute("spanlog.unfinished", true);
-      if (code !== 0) span.setAttribute("error.type", type).setStatus({ code: SpanStatusCode.ERROR, message });
+      if (crash || code !== 0) span.setAttribute("error.type", type).setStatus({ code: SpanStatusCode.ERROR, message });
       orNothing(() => span.end());
     }
+    this.spans.clear();
+  }
+
+  moveTo(next: OpenSpans): void {
+    for (const span of this.spans) next.add(span);
     this.spans.clear();
   }
 
@@ -43,6 +52,6 @@ export class OpenSpans {
   /** The application may handle it and go on, so nothing is ended yet. */
   private readonly noteCrash = (error: unknown): void => {
     const type = error instanceof Error ? errorType(error) : "_OTHER";
-    this.crash = orNothing(() => ({ type, message: `the process crashed: ${reasonOf(error)}` }));
+    this.crash = orNothing(() => ({ type, message: `the process crashed: ${reasonOf(error)}`, at: monotonicNow() }));
   };
 }

@@ -32,7 +32,12 @@ function hasRegisteredTracer(): boolean {
   return registered !== undefined && !(OWN_PROVIDER in (registered.getDelegate?.() ?? registered));
 }
 
-export const applicationHasTracer = (): boolean => hasRegisteredTracer() || vendor() !== undefined;
+/** Where the API refuses it, dd-trace puts its provider behind ours, and its active span stays out of sight. */
+const showsItsSpans = (): boolean => hasRegisteredTracer() && !(OWN_PROVIDER in (otelGlobals()?.context ?? {}));
+
+export const hasVendorTracer = (): boolean => vendor() !== undefined;
+
+export const applicationHasTracer = (): boolean => hasRegisteredTracer() || hasVendorTracer();
 
 /** A tracer may start just after `start()`, or once the application has read its settings. */
 const LOOK_AFTER_MS = [0, 10_000];
@@ -41,7 +46,7 @@ const LOOK_AFTER_MS = [0, 10_000];
 export function watchForHiddenSpans(): Cancel {
   const look = (): void => {
     const { name, advice } = vendor() ?? {};
-    if (name && !hasRegisteredTracer()) reportOnce(`records do not get the trace ids of ${name}. ${advice}`);
+    if (name && !showsItsSpans()) reportOnce(`records do not get the trace ids of ${name}. ${advice}`);
   };
   const cancels = LOOK_AFTER_MS.map((delayMs) => after(delayMs, look));
   process.on("exit", look);

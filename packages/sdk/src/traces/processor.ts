@@ -1,13 +1,15 @@
-import { type Span, TraceFlags } from "@opentelemetry/api";
+import { type Span, SpanStatusCode, TraceFlags } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace";
 import type { FlushOptions } from "@spanlog/core";
-import { attachSink, checkKeys, isSdkDisabled, reasonOf } from "@spanlog/core/internal";
+import { attachSink, checkKeys, isSdkDisabled, noteFailedSpan, reasonOf } from "@spanlog/core/internal";
 import { installExitHooks } from "@spanlog/node";
 import {
   CONNECTION_OPTIONS,
   type OtlpSinkOptions,
   offerResource,
   type ResourceReader,
+  resourceApart,
+  type SdkResource,
   spanSink,
 } from "@spanlog/otlp/internal";
 import { processResource } from "../service.ts";
@@ -40,6 +42,7 @@ export class SpanDelivery implements SpanProcessorLike {
   }
 
   onEnd(span: ReadableSpan & Span): void {
+    if (span.status.code === SpanStatusCode.ERROR) noteFailedSpan(span);
     if (!isSampled(span)) return;
     const { managed } = this.attached.routed;
     try {
@@ -54,7 +57,10 @@ export class SpanDelivery implements SpanProcessorLike {
     return this.attached.routed.flush({});
   }
 
-  shutdown(options: FlushOptions = {}): Promise<void> {
+  /** The spans that are open go to `next` or, since nothing could send them later, are ended. */
+  shutdown(options: FlushOptions = {}, next?: SpanDelivery): Promise<void> {
+    if (next) this.open.moveTo(next.open);
+    else this.open.endAll();
     this.closing ??= this.attached.close(options).then(() => this.open.close());
     return this.closing;
   }
@@ -70,11 +76,13 @@ const done = async (): Promise<void> => {};
 export function spanProcessor(options: SpanProcessorOptions = {}): SpanProcessorLike {
   checkKeys("the options of spanProcessor", options, [...CONNECTION_OPTIONS, "protocol", "maxQueueBytes", "spool"]);
   if (isSdkDisabled()) return { onStart() {}, onEnd() {}, forceFlush: done, shutdown: done };
-  const delivery = new SpanDelivery(options, processResource);
+  let resource: SdkResource | undefined;
+  const delivery = new SpanDelivery(options, () => resourceApart(resource) ?? processResource());
   const removeHooks = installExitHooks();
   return {
     onStart(span: ReadableSpan & Span) {
-      offerResource(span.resource);
+      resource ??= span.resource;
+      offerResource(resource);
       delivery.onStart(span);
     },
     onEnd: (span: ReadableSpan & Span) => delivery.onEnd(span),

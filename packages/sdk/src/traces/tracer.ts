@@ -1,14 +1,16 @@
 // The tracer that `start({ tracing })` makes of the official SDK's parts.
-import { type Attributes, type ContextManager, ROOT_CONTEXT, type TracerProvider } from "@opentelemetry/api";
+import { type Attributes, ROOT_CONTEXT, type TracerProvider } from "@opentelemetry/api";
 import type { Sampler, SpanProcessor } from "@opentelemetry/sdk-trace";
 import { otelGlobals, slot } from "@spanlog/core/internal";
 import { holdPlace, partsOf } from "../hold.ts";
 import type { Packages } from "../load.ts";
 import { processResource } from "../service.ts";
+import { contextManagerOf } from "./context-manager.ts";
 import { propagatorFromEnv, samplerFromEnv, spanLimitsFromEnv } from "./env.ts";
 import { ForwardingProvider } from "./forwarding-provider.ts";
 import { Instrumentations } from "./instrumentations.ts";
 import type { InstrumentationLike, SamplerLike, SpanProcessorLike } from "./options.ts";
+import { hasVendorTracer } from "./other-tracers.ts";
 
 export const TRACER_PACKAGES = {
   "@opentelemetry/context-async-hooks": () => import("@opentelemetry/context-async-hooks"),
@@ -75,13 +77,13 @@ class Tracer {
   }
 
   private register(): void {
-    const manager: ContextManager = new this.packages[
-      "@opentelemetry/context-async-hooks"
-    ].AsyncLocalStorageContextManager();
+    const manager = contextManagerOf(this.packages["@opentelemetry/context-async-hooks"]);
     const propagator = propagatorFromEnv(this.packages["@opentelemetry/core"]);
     const handOver = (theirs: TracerProvider): void => {
       this.provider.target = theirs;
-      this.instrumentations.handOver();
+      // A vendor traces `node:http` in a way of its own, so each request would be traced twice.
+      if (hasVendorTracer()) this.instrumentations.disable();
+      else this.instrumentations.handOver();
     };
     this.releases = [
       holdPlace(partsOf("context"), "setGlobalContextManager", () => otelGlobals()?.context, manager.enable()),

@@ -40,8 +40,9 @@ function exportOf(otlp: OtlpSinkOptions | undefined): SpanProcessorOptions | und
 
 /** Tracing that has been started. */
 export interface Tracing {
-  /** Closes its export. The tracer goes on, for the next `start` to take over, unless `stopsTracer`. */
-  end(stopsTracer: boolean, timeoutMs?: number): Promise<void>;
+  readonly processor: SpanDelivery | undefined;
+  /** Closes its export. The tracer stops, unless there is a `next` to take it over with its open spans. */
+  end(next: Tracing | undefined, timeoutMs?: number): Promise<void>;
 }
 
 /** Starts tracing with checked options, unless the application has a tracer. */
@@ -58,10 +59,11 @@ export function startTracing(options: TracingOptions, otlp: OtlpSinkOptions | un
   const fail = (explanation: string): void => reportOnce(`nothing is traced: ${explanation}`);
   void load(TRACER_PACKAGES, (packages) => hasEnded || startTracer(packages, settings), fail);
   return {
-    async end(stopsTracer, timeoutMs) {
+    processor,
+    async end(next, timeoutMs) {
       hasEnded = true;
-      if (stopsTracer) stopTracer();
-      await processor?.shutdown({ timeoutMs });
+      if (!next) stopTracer();
+      await processor?.shutdown({ timeoutMs }, next?.processor);
     },
   };
 }
