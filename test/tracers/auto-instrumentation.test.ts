@@ -61,3 +61,16 @@ it("gives one resource, and puts Express's request record on the server span", a
   expect(logs.map((log) => log.resource)).toEqual([resource, resource]);
   expect(metrics.find(({ name }) => name === "spanlog.records").resource).toEqual(server.resource);
 });
+
+it("without the process detector, as the manual advises, no signal has the command line", async () => {
+  const { logs, metrics } = await runBesideTracers(
+    `require("spanlog/sdk").start(); require("spanlog").getLogger("a").info("m");
+    await new Promise((done) => setTimeout(done, 200));`,
+    {
+      flags: ["--import", "@opentelemetry/auto-instrumentations-node/register"],
+      env: { OTEL_NODE_RESOURCE_DETECTORS: "env,host,os,serviceinstance" },
+    },
+  );
+  expect(metrics.find(({ name }) => name === "spanlog.records").resource).toEqual(logs[0].resource);
+  expect(logs[0].resource).not.toHaveProperty(["process.command_args"]);
+});

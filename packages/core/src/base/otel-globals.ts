@@ -1,12 +1,12 @@
 // Where every copy of `@opentelemetry/api` keeps what is registered. A copy refuses to read what an older one has put
 // there, and npm gives spanlog a newer copy beside dd-trace or Sentry, so spanlog reads it directly.
-import type { ContextManager } from "@opentelemetry/api";
+import type { ContextManager, TracerProvider } from "@opentelemetry/api";
 
 const API = Symbol.for("opentelemetry.js.api.1");
 
 interface Registered {
   readonly context?: ContextManager;
-  readonly trace?: { getDelegate?(): object };
+  readonly trace?: TracerProvider & { getDelegate?(): object };
   readonly propagation?: object;
   readonly logs?: object;
 }

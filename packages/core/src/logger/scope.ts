@@ -1,5 +1,6 @@
 import { type Span, SpanStatusCode, trace } from "@opentelemetry/api";
 import { monotonicNow } from "../base/clock.ts";
+import { otelGlobals } from "../base/otel-globals.ts";
 import { privateKey } from "../base/registry.ts";
 import { currentPolicy } from "../current-policy.ts";
 import { continueFrom, readerOf } from "../record/carrier.ts";
@@ -46,7 +47,9 @@ export function runScope<T>(
 ): T {
   const header = "carrier" in Object(options) ? readerOf(options?.carrier) : undefined;
   const parent = header ? continueFrom(contextOf(outer), header) : contextOf(outer);
-  const span = trace.getTracer(outer.route.name || "spanlog").startSpan(name, undefined, parent);
+  const span = (otelGlobals()?.trace ?? trace)
+    .getTracer(outer.route.name || "spanlog")
+    .startSpan(name, undefined, parent);
   const failures: Failures = new WeakMap();
   const traced = withSpan(parent, span).setValue(FAILURES, failures);
   const around = header ? undefined : unitOf(parent);
