@@ -57,7 +57,7 @@ it.each([
   const property = fc.property(map, fc.boolean(), (input, addsKey) => {
     expect(everyForm(fast, input, addsKey)).toEqual(everyForm(plain, input, addsKey));
   });
-  fc.assert(property, RUNS);
+  return fc.assert(property, RUNS);
 });
 
 it("gives maps with the same keys one shape, at any depth", () => {
@@ -104,7 +104,7 @@ it("writes the head of a JSON line as if it had kept nothing of the last", () =>
       trace_flags: ids.traceFlags.toString(16).padStart(2, "0"),
     });
   });
-  fc.assert(property, { ...RUNS, numRuns: 1000 });
+  return fc.assert(property, { ...RUNS, numRuns: 1000 });
 });
 
 it("writes a time as exact arithmetic does", () => {
@@ -112,5 +112,5 @@ it("writes a time as exact arithmetic does", () => {
     const written = bytesOf((out) => writeTime(9, seconds, nanos, out)).readBigUInt64LE(1);
     expect(written).toBe(BigInt.asUintN(64, BigInt(seconds) * 1_000_000_000n + BigInt(nanos)));
   });
-  fc.assert(property, { ...RUNS, numRuns: 2000 });
+  return fc.assert(property, { ...RUNS, numRuns: 2000 });
 });

@@ -22,7 +22,7 @@ test("any record gives a valid message within the limit, with its trace id", () 
   const text = (maxLength) => fc.string({ unit, minLength: 1, maxLength, size: "max" });
   const attributes = fc.dictionary(text(50), text(400), { maxKeys: 8 });
   const traceId = "a".repeat(32);
-  fc.assert(
+  return fc.assert(
     fc.property(fc.record({ message: text(600), logger: text(60), event: text(60), attributes }), (parts) => {
       const message = syslogMessage({ ...record, ...parts, traceId }, origin);
       expect(message).toMatch(MESSAGE);
