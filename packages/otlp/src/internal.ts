@@ -1,4 +1,7 @@
 // What other workspaces may use. None of it is public.
+export type { Distribution, Metric, MetricsEncoder, Point } from "./codec/metric.ts";
+export { metricsAsJson } from "./codec/metrics-json.ts";
+export { metricsAsProtobuf } from "./codec/protobuf/metrics.ts";
 export { readOtlpReceipt } from "./codec/receipt.ts";
 export type { SpanEntry, SpanLink } from "./codec/span-entry.ts";
 export { connectionBeside, exportersOf } from "./destinations.ts";

@@ -24,7 +24,8 @@ function anyValue(value: Value): object {
   return isFields(value) ? { kvlistValue: { values: pairs(value) } } : {};
 }
 
-const pairs = ({ keys, values }: Fields): object[] =>
+/** Fields as a list of KeyValue. */
+export const pairs = ({ keys, values }: Fields): object[] =>
   keys.map((key, index) => ({ key, value: anyValue(values[index] as Value) }));
 
 const attributed = ({ fields, droppedAttributes }: Omit<SpanLink, "ids">): object => ({

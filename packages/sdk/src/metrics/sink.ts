@@ -8,6 +8,7 @@ import {
   connectionBeside,
   exportersOf,
   instanceId,
+  type Resource,
   type ResourceOptions,
   resourceReader,
 } from "@spanlog/otlp/internal";
@@ -23,12 +24,12 @@ function createWriter(
 ): SinkWriter {
   // Without an instance id, the counters of a service's processes would overwrite one another in the backend.
   const readResource = resourceReader(service);
-  const resource = () => ({ "service.instance.id": instanceId(), ...readResource() });
-  const own = connection && new MetricsExport(connection);
+  const resource = () => ({ "service.instance.id": instanceId(), ...readResource() }) as Resource;
+  const own = connection && new MetricsExport(connection, resource);
   // An SDK registers a provider even when nobody has told it where to export, so an address in code goes first.
   const reporter = new Reporter(meterProvider ?? (connection?.url ? NO_PROVIDER : undefined), own?.meter);
   let hasRecords = false;
-  if (!reporter.hasProvider) own?.start(resource as never, () => hasRecords && !reporter.hasProvider);
+  if (!reporter.hasProvider) own?.start(() => hasRecords && !reporter.hasProvider);
   return {
     countsVolume: true,
     isRemote: true,

@@ -1,31 +1,23 @@
-import { type HrTime, type MetricOptions, ValueType } from "@opentelemetry/api";
-import type * as Sdk from "@opentelemetry/sdk-metrics";
+import type { HrTime, MetricOptions } from "@opentelemetry/api";
 import type { HistogramLike, Labels, MeterLike, ObservableLike } from "@spanlog/otel/internal";
+import type { Distribution, Metric, Point } from "@spanlog/otlp/internal";
 
 type Callback = Parameters<ObservableLike["addCallback"]>[0];
-type Point<Value> = { attributes: Labels; value: Value };
-type Enums = Pick<typeof Sdk, "AggregationTemporality" | "DataPointType">;
-
-interface Distribution {
-  buckets: { boundaries: number[]; counts: number[] };
-  count: number;
-  sum: number;
-  min: number;
-  max: number;
-}
+type Descriptor = Pick<Metric, "name" | "description" | "unit">;
 
 function now(): HrTime {
   const ms = Date.now();
   return [Math.floor(ms / 1000), (ms % 1000) * 1e6];
 }
 
-function describe(name: string, options: MetricOptions): Sdk.MetricDescriptor {
-  const { description = "", unit = "", valueType = ValueType.DOUBLE } = options;
-  return { name, description, unit, valueType };
-}
+const describe = (name: string, { description = "", unit = "" }: MetricOptions): Descriptor => ({
+  name,
+  description,
+  unit,
+});
 
 class Histogram implements HistogramLike {
-  readonly descriptor: Sdk.MetricDescriptor;
+  readonly descriptor: Descriptor;
   private readonly boundaries: number[];
   private readonly series = new Map<Labels, Distribution>();
 
@@ -39,7 +31,7 @@ class Histogram implements HistogramLike {
     const found = this.series.get(labels) ?? this.startSeries(labels);
     let bucket = 0;
     while (bucket < boundaries.length && value > (boundaries[bucket] as number)) bucket++;
-    (found.buckets.counts[bucket] as number)++;
+    (found.counts[bucket] as number)++;
     found.count++;
     found.sum += value;
     if (value < found.min) found.min = value;
@@ -49,7 +41,7 @@ class Histogram implements HistogramLike {
   read(asDelta: boolean): Point<Distribution>[] {
     const points = Array.from(this.series, ([attributes, value]) => ({
       attributes,
-      value: { ...value, buckets: { ...value.buckets, counts: [...value.buckets.counts] } },
+      value: { ...value, counts: [...value.counts] },
     }));
     if (asDelta) this.series.clear();
     return points;
@@ -58,14 +50,14 @@ class Histogram implements HistogramLike {
   private startSeries(labels: Labels): Distribution {
     const { boundaries } = this;
     const counts = new Array<number>(boundaries.length + 1).fill(0);
-    const empty = { buckets: { boundaries, counts }, count: 0, sum: 0, min: Infinity, max: -Infinity };
+    const empty = { boundaries, counts, count: 0, sum: 0, min: Infinity, max: -Infinity };
     this.series.set(labels, empty);
     return empty;
   }
 }
 
 class Sum implements ObservableLike {
-  readonly descriptor: Sdk.MetricDescriptor;
+  readonly descriptor: Descriptor;
   readonly isMonotonic: boolean;
   private callback: Callback | undefined;
   private readonly lastRead = new Map<string, number>();
@@ -125,24 +117,22 @@ export class SnapshotMeter implements MeterLike {
     return JSON.stringify([...this.sums, ...this.histograms].map((instrument) => instrument.read(false)));
   }
 
-  /** Every metric that has a point, in the SDK's form. */
-  collect({ AggregationTemporality, DataPointType }: Enums): Sdk.MetricData[] {
-    const endTime = now();
-    const metrics = [...this.sums, ...this.histograms].map((instrument) => {
-      const isSum = instrument instanceof Sum;
+  /** Every metric that has a point. */
+  collect(): Metric[] {
+    const end = now();
+    const timed = (isDelta: boolean) => ({ isDelta, start: isDelta ? this.collectedAt : this.startedAt, end });
+    const sums = this.sums.map((sum): Metric => {
+      const { descriptor, isMonotonic } = sum;
       // A queue's size stays a total, as the specification has it for either preference.
-      const asDelta = this.prefersDelta && (!isSum || instrument.isMonotonic);
-      const startTime = asDelta ? this.collectedAt : this.startedAt;
-      return {
-        descriptor: instrument.descriptor,
-        aggregationTemporality: asDelta ? AggregationTemporality.DELTA : AggregationTemporality.CUMULATIVE,
-        dataPointType: isSum ? DataPointType.SUM : DataPointType.HISTOGRAM,
-        isMonotonic: isSum && instrument.isMonotonic,
-        dataPoints: instrument.read(asDelta).map((point) => ({ ...point, startTime, endTime })),
-      } as Sdk.MetricData;
+      const isDelta = this.prefersDelta && isMonotonic;
+      return { kind: "sum", ...descriptor, ...timed(isDelta), isMonotonic, points: sum.read(isDelta) };
     });
-    this.collectedAt = endTime;
-    return metrics.filter((metric) => metric.dataPoints.length > 0);
+    const histograms = this.histograms.map((histogram): Metric => {
+      const points = histogram.read(this.prefersDelta);
+      return { kind: "histogram", ...histogram.descriptor, ...timed(this.prefersDelta), points };
+    });
+    this.collectedAt = end;
+    return [...sums, ...histograms].filter((metric) => metric.points.length > 0);
   }
 }
 
