@@ -106,3 +106,9 @@ describe("batchingSink", () => {
     expect(numbers(receiver.logs)).toEqual(range(5));
   });
 });
+
+it("gives the receiver's last answer as the reason, and not a retry that the deadline cut short", async () => {
+  const { url } = await startReceiver({ script: ({ index }) => (index === 0 ? { status: 503 } : "hang") });
+  const { stderr } = await runScript(service({ url }, "burst(3)", { hooks: { timeoutMs: 3000 }, stdout: false }));
+  expect(stderr).toMatch(/lost 3 of 3 records .* answered 503\n$/);
+});

@@ -71,7 +71,10 @@ export class LastDelivery<Body> {
       const isOver = window.isOver || monotonicNow() >= Math.min(until, this.deadline);
       const outcome = orSetback(() => poll(isOver));
       if (outcome || isOver) this.polls.delete(batch);
-      if (outcome) this.dispatcher.land(batch, outcome, true);
+      // A retry that ran out of time says less than the failure before it, which stays the reason for the loss.
+      const isCutShort = outcome?.kind === "retry" && outcome.cause === "silent" && monotonicNow() >= this.deadline;
+      if (isCutShort && this.dispatcher.backoff.setback) this.dispatcher.recall(batch);
+      else if (outcome) this.dispatcher.land(batch, outcome, true);
       else if (isOver) this.dispatcher.recall(batch);
       if (outcome?.kind === "delivered") this.deadline = window.deadline;
       if (outcome) this.isHopeless = outcome.kind === "retry" && outcome.cause === "unreachable";
