@@ -5,6 +5,7 @@ import { inlineSource } from "./scripts/inline-source.ts";
 import { llmsText } from "./scripts/llms-index.ts";
 import { stylesheet } from "./scripts/stylesheet.ts";
 import { thirdPartyLicenses } from "./scripts/third-party-licenses.ts";
+import { unusedTypeImports } from "./scripts/unused-type-imports.ts";
 
 const WEB_GLOBALS = resolve("packages/core/src/base/web-globals.ts");
 
@@ -41,7 +42,7 @@ const library: UserConfig = {
   inputOptions: {
     transform: { inject: { TextDecoder: [WEB_GLOBALS, "Decoder"], TextEncoder: [WEB_GLOBALS, "Encoder"] } },
   },
-  plugins: [inlineSource()],
+  plugins: [inlineSource(), unusedTypeImports()],
   logLevel: "warn",
 };
 

@@ -16,6 +16,11 @@ export interface TimingOptions {
   attributes?: AttributeMap;
 }
 
+/** The standard type of this name, which a user's `lib` may lack. */
+type Disposable = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
+  ? Record<Key, () => void>
+  : object;
+
 /** A running measurement. With `using`, it ends with its block. */
 export interface Timer extends Disposable {
   /** Starts a timer inside this one, named `outer.inner`. It ends with this one at the latest. */
