@@ -98,7 +98,9 @@ export interface FullPinoLogger<CustomLevels extends string = never>
     bindings: object,
     options?: PinoChildOptions<Added>,
   ): FullPinoLogger<CustomLevels | Added> & Record<CustomLevels | Added, LogMethod>;
-  onChild(child: Loose): void;
+  // pino-http infers the custom levels from the second signature. Without it, it takes every member for a level.
+  get onChild(): ((child: Loose) => void) & ((child: Record<CustomLevels, Loose>) => void);
+  set onChild(listener: (child: Loose) => void);
   bindings(): Record<string, Loose>;
   setBindings(bindings: object): void;
   isLevelEnabled(level: string): boolean;
