@@ -73,8 +73,10 @@ function writeNumber(value: number, out: ByteWriter): void {
     out.byte(0x2e);
     writeDigits(thousandths % 1000, 3, out);
     while (out.bytes[out.length - 1] === 0x30) out.length--;
-  } else if (Number.isFinite(value)) out.text(String(value));
-  else writeString(String(value), out);
+  } else if (Number.isFinite(value)) {
+    // `String` would keep each text in the engine's cache, and so carry it into the old generation.
+    out.text(JSON.stringify(value));
+  } else writeString(String(value), out);
 }
 
 function writeList(items: readonly Value[], out: ByteWriter): void {
