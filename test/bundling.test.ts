@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { Rolldown } from "tsdown";
 import { describe, expect, it } from "vitest";
+import { bundleBytes } from "../bench/logging/footprint.ts";
 import { ROOT, runScript, startProcess, tempDir } from "./support/child.ts";
 import { ORDER_PLACED, SPAN_ID, TRACE_ID } from "./support/correlated.ts";
 import { startReceiver } from "./support/receiver.ts";
@@ -159,4 +160,8 @@ describe("stripping debug calls", () => {
     const stripped = await runAlone(code, "app.mjs");
     expect(stripped).toMatchObject({ stdout: "EXPLAINED\n", stderr: expect.stringMatching(/^.* kept\n$/) });
   });
+});
+
+it("keeps one logger and the console sink within 25 KiB in a browser", () => {
+  expect(bundleBytes(false)).toBeLessThan(25 * 1024);
 });

@@ -56,6 +56,7 @@ export { directSink, ManagedSink } from "./delivery/managed-sink.ts";
 export { type Meter, setMeter } from "./delivery/meters.ts";
 export { queuedSink } from "./delivery/queued-sink.ts";
 export { SINK_OPTIONS } from "./delivery/sink.ts";
+export { drainingSink } from "./delivery/turns.ts";
 export { IN_SINK, untraced } from "./delivery/untraced.ts";
 export { managedSinkOf } from "./delivery/user-sink.ts";
 export type { ExitWindow, SinkWriter } from "./delivery/writer.ts";

@@ -1,6 +1,6 @@
 // The delivery at exit. There is no event loop then, so the sinks take turns at steps that do not wait.
 
-import { monotonicNow, sleepSync } from "../base/clock.ts";
+import { monotonicNow } from "../base/clock.ts";
 import { hostProcess } from "../base/host.ts";
 import { slot } from "../base/registry.ts";
 import { announce, reasonOf, report } from "../report.ts";
@@ -13,12 +13,9 @@ export interface Drainable {
   readonly writer: SinkWriter;
 }
 
-/** The share of the time by which a sink starts, if others are still at work. */
-const LATEST_START = { blocks: 0.1, last: 0.75 };
 /** The share that the first delivery may use when later `exit` listeners may still log. */
 const SHARE_BEFORE_LISTENERS = 0.9;
 const SAME_ENDING_MS = 100;
-const LONGEST_SLEEP_MS = 5;
 /** An `exit` listener that logs in a loop must not print a new total for each record. */
 const MAX_LATE_TOTALS = 10;
 
@@ -34,6 +31,8 @@ export const exiting = /* @__PURE__ */ slot("exit", () => ({
   lateTotals: 0,
   /** The sinks are at their last delivery, so only they can be logging. */
   isDraining: false,
+  /** Passes each sink to `finish` once it is through. `turns.ts` replaces it when a sink has steps to take. */
+  takeTurns: finishAtOnce,
   /** Passes on what waits outside the sinks, and gives the sinks that are configured. */
   prepare: (_isCutOff: boolean): Drainable[] => [],
   /** Flushes the sinks that need an event loop, when it has run dry. */
@@ -68,7 +67,8 @@ export function watchForIdle(owner: object, isWanted: boolean): void {
   if (idleWatchers.size === 0) hostProcess?.off?.("beforeExit", idleListener);
 }
 
-function attempt<T>({ counters }: Drainable, step: () => T): T | undefined {
+/** Runs a step of a sink's last delivery, and reports it if it throws. */
+export function attempt<T>({ counters }: Drainable, step: () => T): T | undefined {
   try {
     return step();
   } catch (error) {
@@ -77,31 +77,11 @@ function attempt<T>({ counters }: Drainable, step: () => T): T | undefined {
   }
 }
 
-/** Steps all the sinks in turn until the deadline, and passes each to `finish` as soon as it is through. */
-function takeTurns(sinks: readonly Drainable[], deadline: number, finish: (sink: Drainable) => void): void {
-  const began = monotonicNow();
-  const startOf = ({ writer: { exitTurn } }: Drainable): number =>
-    began + (exitTurn ? LATEST_START[exitTurn] * Math.max(0, deadline - began) : 0);
-  const readyAt = new Map(sinks.toSorted((a, b) => startOf(a) - startOf(b)).map((sink) => [sink, startOf(sink)]));
+function finishAtOnce(sinks: readonly Drainable[], _deadline: number, finish: (sink: Drainable) => void): void {
   for (const { counters } of sinks) counters.isEnding = true;
-  for (let sleepMs = 0; readyAt.size > 0; sleepMs = Math.min(2 * sleepMs + 0.1, LONGEST_SLEEP_MS)) {
-    if (sleepMs > 0) sleepSync(sleepMs);
-    for (const [sink, time] of readyAt) {
-      const now = monotonicNow();
-      const isOver = now >= deadline;
-      if (!isOver && time > Math.max(now, Math.min(...readyAt.values()))) continue;
-      const { delivered } = sink.counters;
-      const window = { deadline, shareMs: (deadline - now) / readyAt.size, isOver };
-      if (attempt(sink, () => sink.writer.drain?.(window)) !== false || isOver) {
-        readyAt.delete(sink);
-        attempt(sink, () => finish(sink));
-        sink.counters.isEnding = false;
-      } else if (sink.writer.exitTurn === "blocks") {
-        // It sits out for as long as it has just held up the others.
-        readyAt.set(sink, 2 * monotonicNow() - now);
-      }
-      if (sink.counters.delivered > delivered) sleepMs = 0;
-    }
+  for (const sink of sinks) {
+    attempt(sink, () => finish(sink));
+    sink.counters.isEnding = false;
   }
 }
 
@@ -111,12 +91,12 @@ function drain(sinks: readonly Drainable[], deadline: number, finish: (sink: Dra
   const accepted = new Map<Drainable, number>();
   exiting.isDraining = true;
   try {
-    takeTurns(sinks, deadline, (sink) => {
+    exiting.takeTurns(sinks, deadline, (sink) => {
       accepted.set(sink, sink.counters.accepted);
       finish(sink);
     });
     const hasNews = (sink: Drainable): boolean => sink.counters.accepted !== accepted.get(sink);
-    takeTurns(sinks.filter(hasNews), deadline, finish);
+    exiting.takeTurns(sinks.filter(hasNews), deadline, finish);
   } finally {
     exiting.isDraining = isDraining;
   }

@@ -137,4 +137,8 @@ export function defineSink(
 }
 
 /** A sink that is done with each record when its `write` returns. The caller checks its options' keys. */
-export const directSink: (defaultName: string, options: SinkOptions, create: () => SinkWriter) => Sink = defineSink;
+export const directSink: (
+  defaultName: string,
+  options: SinkOptions,
+  create: () => SinkWriter & { drain?: never },
+) => Sink = defineSink;

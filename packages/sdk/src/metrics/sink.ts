@@ -1,6 +1,6 @@
 import { createNoopMeter, type MeterProvider } from "@opentelemetry/api";
 import type { Sink } from "@spanlog/core";
-import { directSink, type SinkWriter } from "@spanlog/core/internal";
+import { drainingSink, type SinkWriter } from "@spanlog/core/internal";
 import type { MetricsSinkOptions } from "@spanlog/otel";
 import { checkMetricsOptions, Reporter, remoteSinksFlushed } from "@spanlog/otel/internal";
 import type { ConnectionOptions } from "@spanlog/otlp/internal";
@@ -57,5 +57,5 @@ export function exportingMetricsSink(
   checkMetricsOptions(options);
   const isExported = !options.meterProvider && exportersOf("METRICS").includes("otlp");
   const connection = isExported ? connectionBeside("metrics", logs) : undefined;
-  return directSink("metrics", options, () => createWriter(options, connection, service));
+  return drainingSink("metrics", options, () => createWriter(options, connection, service));
 }
