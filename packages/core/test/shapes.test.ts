@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { writePairs } from "../../otlp/src/codec/protobuf/values.ts";
 import { writeTime } from "../../otlp/src/codec/protobuf/wire.ts";
 import { writeHead, writeIds } from "../src/formats/json-head.ts";
-import { writeMembers } from "../src/formats/json-writer.ts";
+import { writeMembers, writeValue } from "../src/formats/json-writer.ts";
 import { AttributeSnapshot, ByteWriter, flattenInto, setField, shapeOf } from "../src/internal.ts";
 import { flattenFields } from "../src/values/flatten.ts";
 import { Policy } from "../src/values/policy.ts";
@@ -113,4 +113,13 @@ it("writes a time as exact arithmetic does", () => {
     expect(written).toBe(BigInt.asUintN(64, BigInt(seconds) * 1_000_000_000n + BigInt(nanos)));
   });
   return fc.assert(property, { ...RUNS, numRuns: 2000 });
+});
+
+it("writes any finite number as JSON does", () => {
+  const short = fc.tuple(fc.integer(), fc.constantFrom(1, 10, 1000, 10_000)).map(([whole, unit]) => whole / unit);
+  const edge = fc.constantFrom(0, -0, 9, 10, 0.001, 0.01, 1.05, 999_999_999, 1e9, 2 ** 31 - 1, 2 ** 31, 2_147_483.647);
+  const property = fc.property(fc.oneof(short, edge, fc.double({ noNaN: true, noDefaultInfinity: true })), (number) => {
+    expect(bytesOf((out) => writeValue(number, out)).toString()).toBe(JSON.stringify(number));
+  });
+  return fc.assert(property, { ...RUNS, numRuns: 3000 });
 });

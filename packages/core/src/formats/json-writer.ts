@@ -49,41 +49,47 @@ export function writeString(text: string, out: ByteWriter): void {
   out.length = end;
 }
 
-/** Appends the digits of a whole number from 0 to 2^31, with zeros in front up to `width`. */
-function writeDigits(value: number, width: number, out: ByteWriter): void {
-  let count = 1;
-  for (let rest = value; rest >= 10; rest = (rest / 10) | 0) count++;
-  if (count < width) count = width;
-  out.reserve(count);
-  const { bytes, length } = out;
-  for (let at = length + count - 1, rest = value; at >= length; at--, rest = (rest / 10) | 0)
-    bytes[at] = 0x30 + (rest % 10);
-  out.length = length + count;
+/** Puts the digits of a whole number from 0 to 2^31. Returns the offset after them. */
+function putDigits(value: number, bytes: Uint8Array, start: number): number {
+  let end = start + 1;
+  for (let bound = 10; bound <= value; bound *= 10) end++;
+  for (let at = end - 1, rest = value; at >= start; at--) {
+    const tens = (rest / 10) | 0;
+    bytes[at] = 0x30 + rest - 10 * tens;
+    rest = tens;
+  }
+  return end;
+}
+
+/** Puts a number that is not whole, given in thousandths. Returns the offset after it. */
+function putDecimal(thousandths: number, bytes: Uint8Array, start: number): number {
+  const whole = (thousandths / 1000) | 0;
+  const point = putDigits(whole, bytes, start);
+  // The 1 in front keeps the fraction's leading zeros, and the point then takes its place.
+  let end = putDigits(1000 + thousandths - 1000 * whole, bytes, point);
+  bytes[point] = 0x2e;
+  while (bytes[end - 1] === 0x30) end--;
+  return end;
 }
 
 /** Counts, prices and durations have three decimals at most, and need none of the work of printing any double. */
 function writeNumber(value: number, out: ByteWriter): void {
-  if (value >= 0 && value === (value | 0)) {
-    writeDigits(value | 0, 1, out);
-    return;
-  }
+  out.reserve(12);
   const thousandths = (value * 1000 + 0.5) | 0;
-  if (thousandths > 0 && thousandths / 1000 === value) {
-    writeDigits((thousandths / 1000) | 0, 1, out);
-    out.byte(0x2e);
-    writeDigits(thousandths % 1000, 3, out);
-    while (out.bytes[out.length - 1] === 0x30) out.length--;
-  } else if (Number.isFinite(value)) {
-    // `String` would keep each text in the engine's cache, and so carry it into the old generation.
-    out.text(JSON.stringify(value));
-  } else writeString(String(value), out);
+  if (value >= 0 && value === (value | 0)) out.length = putDigits(value | 0, out.bytes, out.length);
+  else if (thousandths > 0 && thousandths / 1000 === value) out.length = putDecimal(thousandths, out.bytes, out.length);
+  // `String` would keep each text in the engine's cache, and so carry it into the old generation.
+  else if (Number.isFinite(value)) out.text(JSON.stringify(value));
+  else writeString(String(value), out);
 }
 
 function writeList(items: readonly Value[], out: ByteWriter): void {
   out.byte(0x5b);
   for (let index = 0; index < items.length; index++) {
     if (index > 0) out.byte(COMMA);
-    writeValue(items[index] as Value, out);
+    const item = items[index] as Value;
+    if (typeof item === "string") writeString(item, out);
+    else writeValue(item, out);
   }
   out.byte(0x5d);
 }

@@ -55,16 +55,18 @@ export class Snapshot implements Copier {
   /** Set once keys come from somewhere that does not keep them unique, so that the usual record pays for no check. */
   keysMayRepeat = false;
   declare maxBytes: number;
+  declare private readonly maxValues: number;
   trail: Trail | undefined = undefined;
 
   constructor(policy: Policy) {
     this.policy = policy;
     this.place = policy.top;
     this.maxBytes = policy.limits.recordBytes;
+    this.maxValues = policy.limits.values;
   }
 
   get isFull(): boolean {
-    return this.bytes >= this.maxBytes || this.valueCount >= this.policy.limits.values;
+    return this.bytes >= this.maxBytes || this.valueCount >= this.maxValues;
   }
 
   /** The snapshot of any value, or undefined for undefined. */
@@ -75,7 +77,11 @@ export class Snapshot implements Copier {
       this.bytes += SCALAR_BYTES;
       return input;
     }
-    if (input === undefined) return undefined;
+    return input === undefined ? undefined : this.composite(input);
+  }
+
+  /** Apart from `value`, which the engine can then inline. */
+  private composite(input: unknown): Value | undefined {
     const { place, trail } = this;
     try {
       return typeof input === "object" ? this.object(input as AnyObject) : readRarePrimitive(this, input);
@@ -88,15 +94,17 @@ export class Snapshot implements Copier {
 
   /** Masks and bounds a text that strict mode leaves visible, such as the message. */
   text(input: string): string {
-    const room = Math.min(this.policy.limits.stringBytes, this.maxBytes - this.bytes);
-    if (input.length <= room && !this.errorReader && !this.policy.readsEveryString && isPlainText(input)) {
-      this.bytes += input.length;
-      return input;
-    }
-    return this.carefulText(input, room);
+    const { policy } = this;
+    const bytes = this.bytes + input.length;
+    const fits = bytes <= this.maxBytes && input.length <= policy.limits.stringBytes;
+    if (!fits || this.errorReader !== undefined || policy.readsEveryString || !isPlainText(input))
+      return this.carefulText(input);
+    this.bytes = bytes;
+    return input;
   }
 
-  private carefulText(input: string, room: number): string {
+  private carefulText(input: string): string {
+    const room = Math.min(this.policy.limits.stringBytes, this.maxBytes - this.bytes);
     const masked = this.policy.maskStart(input, Math.max(room, 0), this.errorReader?.quotes);
     const bytes = NOT_ASCII.test(masked) ? utf8Length(masked) : masked.length;
     if (bytes <= room && input.length <= Math.max(room, 0) + MASK_MARGIN) {
@@ -198,7 +206,10 @@ export class Snapshot implements Copier {
   }
 
   string(input: string): string {
-    if (!this.policy.tracksPaths) return this.text(input);
+    return this.policy.tracksPaths ? this.placedString(input) : this.text(input);
+  }
+
+  private placedString(input: string): string {
     const { pseudonymOf } = this.policy.rules;
     if (!pseudonymOf || !this.place.includes("hash")) return this.isPrivate ? REDACTED : this.text(input);
     // The whole text is hashed, or none of it: a pseudonym must not depend on the room that is left.
@@ -241,7 +252,7 @@ export class Snapshot implements Copier {
 
   private object(input: AnyObject): Value | undefined {
     const { trail } = this;
-    for (let step = trail; step; step = step.outer) if (step.object === input) return CIRCULAR;
+    for (let step = trail; step !== undefined; step = step.outer) if (step.object === input) return CIRCULAR;
     if (trail && trail.depth > this.policy.limits.depth) return this.mark();
     this.trail = deeper(trail, input);
     const value = this.contents(input);

@@ -47,7 +47,10 @@ export function open(tag: number, out: ByteWriter, width = 1): number {
 export function close(start: number, out: ByteWriter, width = 1): void {
   const length = out.length - start;
   if (width === 1 && length < 0x80) out.bytes[start - 1] = length;
-  else closeWide(start, length, out, width);
+  else if (width === 2 && length < 0x4000) {
+    out.bytes[start - 2] = length | 0x80;
+    out.bytes[start - 1] = length >> 7;
+  } else closeWide(start, length, out, width);
 }
 
 function closeWide(start: number, length: number, out: ByteWriter, width: number): void {
