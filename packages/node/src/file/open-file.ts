@@ -1,8 +1,11 @@
-import { closeSync, fstatSync, mkdirSync, openSync, readSync, type Stats, statSync, writeSync } from "node:fs";
+import { type BigIntStats, closeSync, fstatSync, mkdirSync, openSync, readSync, statSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { codeOf } from "./work-file.ts";
 
 export const NEWLINE = Uint8Array.of(0x0a);
+
+/** A plain result for a pipe, such as `/dev/stdout`, keeps Node 20's next `require` from following symbolic links. */
+const BIGINT = { bigint: true } as const;
 
 /** Whoever may read the files may enter the folder. */
 const folderMode = (fileMode: number): number => 0o700 | fileMode | ((fileMode & 0o044) >> 2);
@@ -26,30 +29,31 @@ export class OpenFile {
   readonly isRegular: boolean;
   private readonly path: string;
   private readonly fd: number;
-  private readonly identity: Stats;
+  private readonly identity: BigIntStats;
   /** The size at which the file is known to end in a newline. */
   private cleanSize = 0;
 
   constructor(path: string, mode: number) {
     this.path = path;
     this.fd = openForAppending(path, mode);
-    this.identity = fstatSync(this.fd);
-    this.size = this.identity.size;
-    this.modifiedAt = this.identity.mtimeMs;
+    this.identity = fstatSync(this.fd, BIGINT);
+    this.size = Number(this.identity.size);
+    this.modifiedAt = Number(this.identity.mtimeMs);
     this.isRegular = this.identity.isFile();
   }
 
   /** Whether the path still names this file. If the folder can no longer be read, it is taken to. */
   look(): boolean {
-    let stats: Stats | undefined;
+    let stats: BigIntStats | undefined;
     try {
-      stats = statSync(this.path, { throwIfNoEntry: false });
+      stats = statSync(this.path, { ...BIGINT, throwIfNoEntry: false });
     } catch {
-      stats = fstatSync(this.fd);
+      stats = fstatSync(this.fd, BIGINT);
     }
-    if (!stats || stats.nlink === 0 || stats.ino !== this.identity.ino || stats.dev !== this.identity.dev) return false;
-    this.size = stats.size;
-    this.modifiedAt = stats.mtimeMs;
+    if (!stats || stats.nlink === 0n || stats.ino !== this.identity.ino || stats.dev !== this.identity.dev)
+      return false;
+    this.size = Number(stats.size);
+    this.modifiedAt = Number(stats.mtimeMs);
     return true;
   }
 

@@ -8,7 +8,9 @@ export const streamOf = (fd: StandardFd): NodeJS.WriteStream => (fd === 1 ? proc
 
 /** Names the pipe or socket behind a descriptor. Undefined for a terminal or a file, which never say "try again". */
 export function pipeIdOf(fd: StandardFd): string | undefined {
-  const stats = orNothing(() => fstatSync(fd));
+  // With `bigint`, it does not overwrite the last result that Node keeps. When that is a pipe's, Node 20's next
+  // `require` stops following symbolic links, which breaks pnpm's layout.
+  const stats = orNothing(() => fstatSync(fd, { bigint: true }));
   return stats?.isFIFO() || stats?.isSocket() ? `${stats.dev}:${stats.ino}` : undefined;
 }
 
