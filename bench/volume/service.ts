@@ -15,6 +15,7 @@ const [name, mode, next] = process.argv.slice(2) as [string, Mode, string | unde
 // Spans are made and propagated but not exported, so that the bytes are the logs' alone.
 const discard = { onStart() {}, onEnd() {}, async forceFlush() {}, async shutdown() {} };
 new NodeSDK({
+  serviceName: name,
   autoDetectResources: false,
   instrumentations: [new HttpInstrumentation()],
   spanProcessors: [discard],
@@ -25,7 +26,6 @@ new NodeSDK({
 const http: typeof import("node:http") = createRequire(import.meta.url)("node:http");
 
 const logging = start({
-  serviceName: name,
   level: mode === "debug" ? "debug" : "info",
   filters: mode === "keepTraces" ? [keepTraces({ ratio: RATIO, slowerThanMs: SLOWER_THAN_MS })] : [],
   stdout: false,
