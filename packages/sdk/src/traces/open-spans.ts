@@ -3,6 +3,7 @@ import { errorType, monotonicNow, orNothing, reasonOf } from "@spanlog/core/inte
 
 /** Spans that are never ended must not pile up. One that is forgotten here is still exported if it ends. */
 const MAX_OPEN_SPANS = 10_000;
+const DELETIONS_A_SET = 64;
 
 /** An application that has lived this long after an uncaught exception has survived it. */
 const DYING_MS = 30_000;
@@ -10,6 +11,7 @@ const DYING_MS = 30_000;
 /** The spans that have begun, so that the last records of a process point to traces that arrive. */
 export class OpenSpans {
   private spans = new Set<Span>();
+  private deletions = 0;
   private crash: { readonly type: string; readonly message: string; readonly at: number } | undefined;
 
   constructor() {
@@ -24,6 +26,10 @@ export class OpenSpans {
 
   delete(span: Span): void {
     this.spans.delete(span);
+    if (++this.deletions < DELETIONS_A_SET + this.spans.size) return;
+    // In V8 each table that a set outgrows points to the next. Once one is old, no quick collection frees a later span.
+    this.spans = new Set(this.spans);
+    this.deletions = 0;
   }
 
   /** Ends them all, children first: as failed, if the process is. */
