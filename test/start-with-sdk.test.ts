@@ -138,3 +138,27 @@ it("keeps the metrics beside an address given in code, whatever provider is regi
   );
   expect(run.metrics[0]).toMatchObject({ name: "spanlog.records", resource: { "service.name": "logged" } });
 });
+
+it.each(["http/protobuf", "http/json"])(
+  "delivers by %s when an array in the SDK's resource has gaps",
+  async (protocol) => {
+    const run = await runService(
+      `process.env.OTEL_EXPORTER_OTLP_PROTOCOL = "${protocol}";
+    const { resourceFromAttributes } = await import("@opentelemetry/resources");
+    const resource = resourceFromAttributes({ "service.name": "traced", zones: ["a", undefined, null, , "b"] });
+    new NodeSDK({ resource, autoDetectResources: false, metricReaders: [], logRecordProcessors: [] }).start();
+    const logging = start();
+    getLogger("shop").info("m");
+    await logging.shutdown();`,
+    );
+    const resource = { zones: ["a", null, null, null, "b"] };
+    expect([run.stderr, run.logs, run.metrics[0]]).toMatchObject(["", [{ body: "m", resource }], { resource }]);
+  },
+);
+
+it("refuses a resource option whose array has a hole", async () => {
+  const run = await runService(
+    `try { start({ resource: { zones: ["a", , "b"] } }); } catch (error) { console.log(error.message); }`,
+  );
+  expect(run.stdout).toContain('resource["zones"]');
+});

@@ -9,7 +9,7 @@ import {
   slot,
   VERSION,
 } from "@spanlog/core/internal";
-import { type Resource, type ResourceValue, sdkResource } from "./sdk-resource.ts";
+import { isScalar, type Resource, type ResourceValue, sdkResource } from "./sdk-resource.ts";
 
 /** Which service the records come from. */
 export interface ResourceOptions {
@@ -19,8 +19,6 @@ export interface ResourceOptions {
   resource?: Readonly<Record<string, ResourceValue | undefined>>;
 }
 
-const isScalar = (value: unknown): boolean => ["string", "number", "boolean"].includes(typeof value);
-
 function givenResource({ serviceName, resource = {} }: ResourceOptions): Resource {
   checkObject("resource", resource);
   const pairs = [
@@ -28,7 +26,7 @@ function givenResource({ serviceName, resource = {} }: ResourceOptions): Resourc
     ["service.name", checkType("serviceName", serviceName, "string") || undefined] as const,
   ].filter(([, value]) => value !== undefined);
   for (const [key, value] of pairs) {
-    const isValid = Array.isArray(value) ? value.every(isScalar) : isScalar(value);
+    const isValid = Array.isArray(value) ? Array.from(value).every(isScalar) : isScalar(value);
     if (!isValid || key === "")
       invalid(`resource["${key}"]`, value, "a string, number or boolean, or an array of them");
   }

@@ -33,11 +33,18 @@ function registeredResource(): SdkResource | undefined {
   return provider?._resource;
 }
 
+/** Whether a resource can hold the value, alone or in an array. */
+export const isScalar = (value: unknown): boolean => ["string", "number", "boolean"].includes(typeof value);
+
+/** The API allows `undefined` in an array, and the SDK checks nothing. The encoders know only null as an empty item. */
+const withNulls = (items: unknown[]): unknown[] => Array.from(items, (item) => (isScalar(item) ? item : null));
+
 function settledPart(resource: SdkResource): Resource | undefined {
   const attributes = new Map<string, unknown>();
   for (const [key, value] of resource.getRawAttributes?.() ?? Object.entries(resource.attributes ?? {})) {
-    const isSettled = Array.isArray(value) || ["string", "number", "boolean"].includes(typeof value);
-    if (isSettled && key && !attributes.has(key) && !COMMAND_LINE.includes(key)) attributes.set(key, value);
+    if (!key || attributes.has(key) || COMMAND_LINE.includes(key)) continue;
+    if (Array.isArray(value)) attributes.set(key, withNulls(value));
+    else if (isScalar(value)) attributes.set(key, value);
   }
   // Sentry's provider describes Sentry, and not the service.
   return attributes.get("service.namespace") === "sentry" ? undefined : (Object.fromEntries(attributes) as Resource);
