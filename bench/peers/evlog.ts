@@ -6,6 +6,8 @@ import { createDrainPipeline } from "evlog/pipeline";
 import type { Contender, Log, Setup } from "../logging/contender.ts";
 
 const ROOMY_PIPELINE = { batch: { size: 512 }, maxBufferSize: 4_000_000 };
+/** By default evlog sends each event twice: as attributes, and as JSON in the body. */
+const LEAN_EXPORT = { recordShape: "compact", timeout: 120_000 } as const;
 
 function eventOf(message: string, attributes?: object): Record<string, unknown> {
   const ids = trace.getActiveSpan()?.spanContext();
@@ -29,8 +31,10 @@ function contender({ isTuned }: Setup, deliver: (events: WideEvent[]) => void | 
   return { log, finish: () => drain.flush() };
 }
 
-export const toOtlp = (setup: Setup): Contender =>
-  contender(setup, (events) => sendBatchToOTLP(events, { endpoint: new URL(setup.url).origin, timeout: 120_000 }));
+export function toOtlp(setup: Setup): Contender {
+  const config = { endpoint: new URL(setup.url).origin, ...(setup.isTuned && LEAN_EXPORT) };
+  return contender(setup, (events) => sendBatchToOTLP(events, config));
+}
 
 /** What evlog's file drain does, to a file whose name the benchmark chooses. */
 export const toFile = (setup: Setup): Contender =>
