@@ -61,7 +61,7 @@ it.each(["before", "after"])("says once what is split when release 0.1.0 is load
   const { stdout, stderr } = await runScript(`${APP} ${order === "before" ? older + newer : newer + older}
     app.getLogger().info("a"); console.log(globalThis[Symbol.for("spanlog.state.v1")] === state);`);
   expect(stdout).toBe("true\n");
-  expect(stderr).toMatch(/^spanlog: an older spanlog \(0\.1\.0\) is loaded too, and the two share nothing.*\n$/);
+  expect(stderr).toMatch(/^spanlog: an older spanlog is loaded too, and the two share nothing.*\n$/);
 });
 
 it("keeps the levels of two settings files that the ESM and CommonJS builds watch", async () => {

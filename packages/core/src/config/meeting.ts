@@ -37,7 +37,7 @@ const own = /* @__PURE__ */ slot("meeting", () => ({ copy: undefined as Copy | u
 function watchForFirstRelease(): void {
   const warn = (): void =>
     reportOnce(
-      "an older spanlog (0.1.0) is loaded too, and the two share nothing: records logged through one miss the sinks, " +
+      "an older spanlog is loaded too, and the two share nothing: records logged through one miss the sinks, " +
         `levels, filters and redaction rules that were given to the other. ${ONE_COPY}`,
     );
   if (realm[FIRST_RELEASE] && realm[MEETING]?.length === 1) warn();
