@@ -1,6 +1,7 @@
 // What other workspaces may use. None of it is public.
 export { VERSION } from "./base/build.ts";
 export { ByteWriter, putText } from "./base/bytes.ts";
+export { lengthOf } from "./base/characters.ts";
 export { after, type Cancel, idle, monotonicNow, sleepSync, within } from "./base/clock.ts";
 export { escapeControls } from "./base/escape.ts";
 export { ExitThread, serveExitCalls, trustedAuthorities } from "./base/exit-thread.ts";

@@ -123,3 +123,16 @@ it("writes any finite number as JSON does", () => {
   });
   return fc.assert(property, { ...RUNS, numRuns: 3000 });
 });
+
+it("takes plain text as it would after searching it", () => {
+  const part = fc.constantFrom(
+    ...["a", "ö", "注", "📦", "\ud800", " ", "x".repeat(20), "pwd=1", "://a:b@", "Failed query: \nparams: 1"],
+    `-----BEGIN PRIVATE KEY-----${"A".repeat(20)}`,
+  );
+  const text = fc.array(part, { maxLength: 4 }).map((parts) => parts.join(""));
+  const property = fc.property(text, fc.integer({ min: 1, max: 90 }), (value, stringBytes) => {
+    const searching = Object.assign(new Policy({}, { stringBytes }), { readsEveryString: true });
+    expect(everyForm(new Policy({}, { stringBytes }), { value })).toEqual(everyForm(searching, { value }));
+  });
+  return fc.assert(property, { ...RUNS, numRuns: 2000 });
+});

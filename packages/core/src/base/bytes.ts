@@ -1,3 +1,5 @@
+import { codeAt, lengthOf } from "./characters.ts";
+
 const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** From this many characters, the runtime's encoder beats a loop. */
@@ -23,11 +25,11 @@ const putNatively = (text: string, bytes: Uint8Array, at: number): number =>
 
 /** Puts text as UTF-8 where there is room for three bytes a character. Returns the offset after it. */
 export function putText(text: string, bytes: Uint8Array, at: number): number {
-  const { length } = text;
+  const length = lengthOf(text);
   if (length >= LONG_TEXT) return putNatively(text, bytes, at);
   let end = at;
   for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
+    const code = codeAt(text, index);
     if (code < 0x80) bytes[end++] = code;
     else if (isSurrogate(code)) return putNatively(text, bytes, at);
     else end = putWide(code, bytes, end);
@@ -77,7 +79,7 @@ export class ByteWriter {
 
   /** Appends text as UTF-8. A lone surrogate becomes U+FFFD. */
   text(text: string): void {
-    this.reserve(text.length * 3);
+    this.reserve(lengthOf(text) * 3);
     this.length = putText(text, this.bytes, this.length);
   }
 

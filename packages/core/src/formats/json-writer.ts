@@ -1,4 +1,5 @@
 import { type ByteWriter, isSurrogate, LONG_TEXT, putWide } from "../base/bytes.ts";
+import { codeAt, lengthOf } from "../base/characters.ts";
 import { escapeControls } from "../base/escape.ts";
 import { appendKey, packKeys } from "../base/packed-keys.ts";
 import { narrowBigInt } from "../values/json-value.ts";
@@ -27,7 +28,7 @@ function writeEscapedString(text: string, out: ByteWriter): void {
 const isPlainWide = (code: number): boolean => code >= 0xa0 && (code & 0xff80) !== 0x2000 && !isSurrogate(code);
 
 export function writeString(text: string, out: ByteWriter): void {
-  const { length } = text;
+  const length = lengthOf(text);
   if (length >= 2 * LONG_TEXT) {
     writeEscapedString(text, out);
     return;
@@ -37,7 +38,7 @@ export function writeString(text: string, out: ByteWriter): void {
   let end = out.length;
   bytes[end++] = QUOTE;
   for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
+    const code = codeAt(text, index);
     if (code >= 0x20 && code < 0x7f && code !== QUOTE && code !== BACKSLASH) bytes[end++] = code;
     else if (isPlainWide(code)) end = putWide(code, bytes, end);
     else {

@@ -1,5 +1,7 @@
 // Finds credentials inside text. Every repeat below is bounded, or cannot fail and is then skipped over, so that
 // hostile text costs linear time.
+import { codeAt, lengthOf } from "../base/characters.ts";
+import { utf8Length } from "./text.ts";
 import { REDACTED } from "./value.ts";
 
 /** The start of a private key, and of any other PEM block. */
@@ -38,16 +40,21 @@ const PROSE = /^[A-Za-z][a-z ,.]*$/;
 const AUTH_SCHEME =
   /\b(Bearer |Basic (?=(?:[\w+/=]{4}){2,4}(?![\w+/=-])|\S{20}))(?![A-Za-z][a-z]{1,13}(?![\w+/~]|[.=-][\w=]))[\w.~+/=-]{6,}/g;
 
-const NOT_PLAIN = /[=@\n\u0080-\uffff]/;
+const NOT_PLAIN = /[=@\n]|-----BEGIN/;
+/** No private key and no query's parameters fit in so few characters. */
+const SHORT_TEXT = 23;
 
-/** Whether `text` is ASCII and lacks what any rule needs in order to find a secret outside an error. */
-export function isPlainText(text: string): boolean {
-  if (text.length > 24) return !NOT_PLAIN.test(text) && !text.includes(PEM_START);
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 0x7f || code === 0x3d || code === 0x40) return false;
+/** The bytes of `text` as UTF-8, if it lacks what any rule needs in order to find a secret outside an error. Else -1. */
+export function bytesIfPlain(text: string): number {
+  const length = lengthOf(text);
+  if (length > SHORT_TEXT) return NOT_PLAIN.test(text) ? -1 : utf8Length(text);
+  let bits = 0;
+  for (let index = 0; index < length; index++) {
+    const code = codeAt(text, index);
+    if (code === 0x3d || code === 0x40) return -1;
+    bits |= code;
   }
-  return true;
+  return bits < 0x80 ? length : utf8Length(text);
 }
 
 /** Whether a key names a secret, where it is the name of a URL's parameter or elsewhere. */

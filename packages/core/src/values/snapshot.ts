@@ -1,6 +1,7 @@
+import { lengthOf } from "../base/characters.ts";
 import { readBuiltIn, readRarePrimitive } from "./built-ins.ts";
 import { type Copier, SCALAR_BYTES } from "./copier.ts";
-import { isPlainText } from "./credential-text.ts";
+import { bytesIfPlain } from "./credential-text.ts";
 import { createErrorReader, type ErrorReader } from "./error-reader.ts";
 import { holdsSecret } from "./error-secrets.ts";
 import { answerOf } from "./errors.ts";
@@ -23,7 +24,6 @@ import {
 } from "./value.ts";
 
 const PSEUDONYM_BYTES = 46;
-const NOT_ASCII = /[\u0080-\uffff]/;
 
 /** The objects on the way down to the value being read, innermost first. */
 export interface Trail {
@@ -95,18 +95,17 @@ export class Snapshot implements Copier {
   /** Masks and bounds a text that strict mode leaves visible, such as the message. */
   text(input: string): string {
     const { policy } = this;
-    const bytes = this.bytes + input.length;
-    const fits = bytes <= this.maxBytes && input.length <= policy.limits.stringBytes;
-    if (!fits || this.errorReader !== undefined || policy.readsEveryString || !isPlainText(input))
-      return this.carefulText(input);
-    this.bytes = bytes;
+    const room = Math.min(policy.limits.stringBytes, this.maxBytes - this.bytes);
+    const mayBePlain = lengthOf(input) <= room && this.errorReader === undefined && !policy.readsEveryString;
+    const bytes = mayBePlain ? bytesIfPlain(input) : -1;
+    if (bytes < 0 || bytes > room) return this.carefulText(input, room);
+    this.bytes += bytes;
     return input;
   }
 
-  private carefulText(input: string): string {
-    const room = Math.min(this.policy.limits.stringBytes, this.maxBytes - this.bytes);
+  private carefulText(input: string, room: number): string {
     const masked = this.policy.maskStart(input, Math.max(room, 0), this.errorReader?.quotes);
-    const bytes = NOT_ASCII.test(masked) ? utf8Length(masked) : masked.length;
+    const bytes = utf8Length(masked);
     if (bytes <= room && input.length <= Math.max(room, 0) + MASK_MARGIN) {
       this.bytes += bytes;
       return masked;

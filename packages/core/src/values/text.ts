@@ -1,3 +1,4 @@
+import { codeAt, lengthOf } from "../base/characters.ts";
 import { TRUNCATED } from "./value.ts";
 
 const MARK = `…${TRUNCATED}`;
@@ -8,10 +9,15 @@ function utf8Width(codePoint: number): number {
   return codePoint < 0x10000 ? 3 : 4;
 }
 
+const NOT_ASCII = /[\u0080-\uffff]/;
+
 export function utf8Length(text: string): number {
+  const length = lengthOf(text);
+  if (!NOT_ASCII.test(text)) return length;
   let bytes = 0;
-  for (let index = 0; index < text.length; index++) {
-    const width = utf8Width(text.codePointAt(index) as number);
+  for (let index = 0; index < length; index++) {
+    const code = codeAt(text, index);
+    const width = utf8Width(code < 0xd800 ? code : (text.codePointAt(index) as number));
     bytes += width;
     if (width === 4) index++;
   }

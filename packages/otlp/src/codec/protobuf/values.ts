@@ -5,6 +5,7 @@ import {
   type Fields,
   isDouble,
   isFields,
+  lengthOf,
   packKeys,
   putText,
   shapeOf,
@@ -44,7 +45,7 @@ function putDouble(value: number, out: ByteWriter, at: number): number {
 /** Puts the content of an AnyValue, if it is one of the short kinds that most are. Returns its end, or else 0. */
 function putShortValue(value: Value, out: ByteWriter, at: number): number {
   const { bytes } = out;
-  if (typeof value === "string") return value.length <= SHORT_TEXT ? putShortText(STRING, value, bytes, at) : 0;
+  if (typeof value === "string") return lengthOf(value) <= SHORT_TEXT ? putShortText(STRING, value, bytes, at) : 0;
   if (typeof value === "number") {
     if (!Number.isSafeInteger(value)) return putDouble(value, out, at);
     bytes[at] = INT;
