@@ -1,19 +1,10 @@
-import { type Context, createTraceState, trace } from "@opentelemetry/api";
+import { type Context, trace } from "@opentelemetry/api";
 import { idsOf, validIds, withSpan } from "@spanlog/core/internal";
 
 /** `context` with a span of these ids, unless it has a span already or the ids are not valid. */
-export function withRemoteSpan(
-  context: Context,
-  traceId: string,
-  spanId: string,
-  hexFlags: string,
-  state?: string,
-): Context {
+function withRemoteSpan(context: Context, traceId: string, spanId: string, hexFlags: string): Context {
   if (idsOf(context)) return context;
-  const traceFlags = Number.parseInt(hexFlags, 16) & 0xff;
-  // The API's parser bounds the header, and leaves out members that are malformed.
-  const traceState = state ? createTraceState(state) : undefined;
-  const ids = validIds({ traceId, spanId, traceFlags, isRemote: true, ...(traceState && { traceState }) });
+  const ids = validIds({ traceId, spanId, traceFlags: Number.parseInt(hexFlags, 16) & 0xff, isRemote: true });
   return ids ? withSpan(context, trace.wrapSpanContext(ids)) : context;
 }
 

@@ -78,6 +78,7 @@ export { BAGGAGE_KEY, DEBUG_SECRET_VARIABLE, makeToken, signersOf } from "./logg
 export { loggerOf, viewOf } from "./logger/logger.ts";
 export { withAnnotations } from "./logger/scope.ts";
 export { Bindings, bind } from "./record/bindings.ts";
+export { senderOf } from "./record/carrier.ts";
 export { activeContext, addAttributes, ambientOf, runInContext } from "./record/context.ts";
 export { FROM_LOGS_API } from "./record/detach.ts";
 export { ENTRY, type Entry, fieldsOf, flattenEntry, recordOf } from "./record/entry.ts";
@@ -103,7 +104,7 @@ export {
 export { entryOf } from "./record/revise.ts";
 export { inServerSpan, nameServerSpan } from "./record/server-span.ts";
 export type { Boundary } from "./record/source.ts";
-export { idsOf, parseTraceparent, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
+export { idsOf, spanOf, validIds, withSpan } from "./record/trace-ids.ts";
 export { beginServerUnit, beginUnit, endUnit, type Unit, unitOf } from "./record/unit.ts";
 export { maskQuery } from "./record/url-query.ts";
 export {

@@ -1,4 +1,4 @@
-import type { Context } from "@opentelemetry/api";
+import { type Context, trace } from "@opentelemetry/api";
 import type { LevelInput } from "@spanlog/core";
 import { double } from "@spanlog/core";
 import {
@@ -8,21 +8,22 @@ import {
   annotateUnit,
   beginUnit,
   endUnit,
+  idsOf,
   inServerSpan,
   loggerOf,
   maskQuery,
   monotonicNow,
   nameServerSpan,
-  parseTraceparent,
   readProperty,
   reasonOf,
   report,
   runInContext,
+  senderOf,
   type Unit,
   viewOf,
   withAnnotations,
+  withSpan,
 } from "@spanlog/core/internal";
-import { withRemoteSpan } from "../remote-span.ts";
 import type { Settings } from "./options.ts";
 
 /** What any server knows of a request when it arrives. */
@@ -46,10 +47,8 @@ const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]{1,253}))(?::(\d{1,5}))?$/i;
 const KNOWN_METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE|QUERY)$/;
 
 function withTraceparent(context: Context, header: Arrival["header"]): Context {
-  const ids = parseTraceparent(header("traceparent"));
-  return ids
-    ? withRemoteSpan(context, ids.traceId, ids.spanId, ids.traceFlags.toString(16), header("tracestate"))
-    : context;
+  const ids = idsOf(context) ? undefined : senderOf(header);
+  return ids ? withSpan(context, trace.wrapSpanContext(ids)) : context;
 }
 
 /** Runs one of the user's options, whose fault must not fail the request. */
