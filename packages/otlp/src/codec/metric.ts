@@ -1,5 +1,4 @@
 import type { HrTime } from "@opentelemetry/api";
-import type { Fields, Value } from "@spanlog/core/internal";
 import type { Resource } from "../sdk-resource.ts";
 
 /** One series of a metric. */
@@ -39,5 +38,3 @@ export type MetricsEncoder = (resource: Resource, scope: string, metrics: readon
 
 /** As OTLP numbers it. */
 export const temporalityOf = ({ isDelta }: Metric): number => (isDelta ? 1 : 2);
-
-export const asFields = (map: object): Fields => ({ keys: Object.keys(map), values: Object.values(map) as Value[] });

@@ -1,5 +1,6 @@
 // Metrics in OTLP's JSON encoding.
-import { asFields, type Metric, type MetricsEncoder, type Point, temporalityOf } from "./metric.ts";
+import { asFields } from "./as-fields.ts";
+import { type Metric, type MetricsEncoder, type Point, temporalityOf } from "./metric.ts";
 import { nanosecondsOf } from "./span-entry.ts";
 import { pairs } from "./span-json.ts";
 

@@ -9,6 +9,7 @@ import {
   type Value,
 } from "@spanlog/core/internal";
 import type { ResourceReader } from "../resource.ts";
+import { asFields } from "./as-fields.ts";
 import { JsonCodec } from "./json.ts";
 import { flagsOf, nanosecondsOf, type SpanEntry, type SpanLink } from "./span-entry.ts";
 
@@ -84,8 +85,7 @@ export class SpanJsonCodec extends JsonCodec {
   }
 
   private enclose(scopeSpans: Uint8Array): Uint8Array {
-    const resource = this.readResource();
-    const attributes = pairs({ keys: Object.keys(resource), values: Object.values(resource) as Value[] });
+    const attributes = pairs(asFields(this.readResource()));
     const out = new ByteWriter(scopeSpans.length + 4096);
     out.text(`{"resourceSpans":[{"resource":${JSON.stringify({ attributes })},"scopeSpans":\n`);
     out.append(scopeSpans);

@@ -1,9 +1,10 @@
 // ExportLogsServiceRequest, whose outer messages have the same fields as those for traces.
 
-import type { Entry, Value } from "@spanlog/core/internal";
+import type { Entry } from "@spanlog/core/internal";
 import { ByteWriter, flattenEntry } from "@spanlog/core/internal";
 import type { ResourceReader } from "../../resource.ts";
 import type { Resource } from "../../sdk-resource.ts";
+import { asFields } from "../as-fields.ts";
 import { Codec } from "../codec.ts";
 import { writeRecord } from "./record.ts";
 import { writePairs } from "./values.ts";
@@ -111,7 +112,7 @@ export class ProtobufCodec extends Codec {
     if (resource === this.resource) return;
     const head = new ByteWriter(1024);
     const start = open(FIRST, head);
-    writePairs(FIRST, { keys: Object.keys(resource), values: Object.values(resource) as Value[] }, head);
+    writePairs(FIRST, asFields(resource), head);
     close(start, head);
     const { out } = this;
     const bytes = head.written().slice();

@@ -1,6 +1,7 @@
 // Metric of opentelemetry/proto/metrics/v1/metrics.proto, and the request around it.
 import { ByteWriter } from "@spanlog/core/internal";
-import { asFields, type Distribution, type Metric, type MetricsEncoder, type Point, temporalityOf } from "../metric.ts";
+import { asFields } from "../as-fields.ts";
+import { type Distribution, type Metric, type MetricsEncoder, type Point, temporalityOf } from "../metric.ts";
 import { writePairs } from "./values.ts";
 import { close, open, writeText, writeTime } from "./wire.ts";
 

@@ -1,0 +1,4 @@
+import type { Fields, Value } from "@spanlog/core/internal";
+
+/** A map whose values need no snapshot, such as a resource, in the form that the encoders take. */
+export const asFields = (map: object): Fields => ({ keys: Object.keys(map), values: Object.values(map) as Value[] });
