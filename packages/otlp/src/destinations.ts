@@ -5,6 +5,10 @@ import { protocolOf, type SignalOptions } from "./transport/protocol.ts";
 
 const KEYS = [...CONNECTION_OPTIONS, "protocol"];
 
+/** The variable that names a configuration file of the SDK's, if one is set. spanlog does not read that file. */
+export const configFileVariable = (): string | undefined =>
+  ["OTEL_CONFIG_FILE", "OTEL_EXPERIMENTAL_CONFIG_FILE"].find(readEnv);
+
 /** Which of the known exporters `OTEL_LOGS_EXPORTER`, or the variable of another signal, lists. */
 export function exportersOf(signal: "LOGS" | "METRICS" | "TRACES"): string[] {
   const known = ["otlp", "none", ...{ LOGS: ["console"], METRICS: ["console", "prometheus"], TRACES: [] }[signal]];

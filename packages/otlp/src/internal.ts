@@ -4,7 +4,7 @@ export { metricsAsJson } from "./codec/metrics-json.ts";
 export { metricsAsProtobuf } from "./codec/protobuf/metrics.ts";
 export { readOtlpReceipt } from "./codec/receipt.ts";
 export type { SpanEntry, SpanLink } from "./codec/span-entry.ts";
-export { connectionBeside, exportersOf } from "./destinations.ts";
+export { configFileVariable, connectionBeside, exportersOf } from "./destinations.ts";
 export { OLD_LINE } from "./old-sdk.ts";
 export { adviceFor, type OtlpSinkOptions, queueLimits } from "./otlp-sink.ts";
 export { postingPlan } from "./platform.ts";

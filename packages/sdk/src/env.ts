@@ -1,5 +1,6 @@
 import type { Limits } from "@spanlog/core";
-import { choiceFromEnv, readEnv, reportOnce, wholeFromEnv } from "@spanlog/core/internal";
+import { choiceFromEnv, reportOnce, wholeFromEnv } from "@spanlog/core/internal";
+import { configFileVariable } from "@spanlog/otlp/internal";
 
 export function prefersDelta(): boolean {
   const name = "OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE";
@@ -15,7 +16,7 @@ export function limitsFromEnv(): Limits {
 
 /** With such a file, the SDK ignores the other variables, so the two could disagree in silence. */
 export function warnOfConfigFile(): void {
-  const name = ["OTEL_CONFIG_FILE", "OTEL_EXPERIMENTAL_CONFIG_FILE"].find((name) => readEnv(name));
+  const name = configFileVariable();
   if (!name) return;
   reportOnce(
     `${name} is set, but spanlog does not read that file: it follows the options of start() and the other OTEL_* ` +

@@ -1,6 +1,13 @@
 import { isSdkDisabled, readEnv, resourceFromEnv, type Signal } from "@spanlog/core/internal";
 import type { NodePoster, Protocol } from "@spanlog/otlp/internal";
-import { connectionBeside, exportersOf, protocolOf, shownUrl, signalPoster } from "@spanlog/otlp/internal";
+import {
+  configFileVariable,
+  connectionBeside,
+  exportersOf,
+  protocolOf,
+  shownUrl,
+  signalPoster,
+} from "@spanlog/otlp/internal";
 import type { Finding } from "./finding.ts";
 
 export const SIGNALS = ["logs", "traces", "metrics"] as const;
@@ -54,7 +61,7 @@ function whyOff(signal: Signal): Finding | undefined {
 
 function generalFindings(): Finding[] {
   const findings: Finding[] = [];
-  const file = ["OTEL_CONFIG_FILE", "OTEL_EXPERIMENTAL_CONFIG_FILE"].find(readEnv);
+  const file = configFileVariable();
   if (file) {
     const advice =
       "Set the OTEL_EXPORTER_OTLP_* variables too, or pass the SDK's provider to start() as loggerProvider";
