@@ -1,13 +1,11 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
-import { context, SpanStatusCode, trace } from "@opentelemetry/api";
-import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
-import { TracerProvider } from "@opentelemetry/sdk-trace";
+import { SpanStatusCode } from "@opentelemetry/api";
 import * as fc from "fast-check";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { configure, debugOnError, keep, keepTraces, memorySink, sampleTraces } from "../src/index.ts";
 import { directSink } from "../src/internal.ts";
-import { setUp, spanIn } from "./support.ts";
+import { setUp, spanIn, withTracer } from "./support.ts";
 
 const SAMPLED = "f".repeat(32);
 const from = (id) => ({
@@ -15,16 +13,6 @@ const from = (id) => ({
   logStart: false,
 });
 const marks = (records, key) => records.map((record) => record.attributes[`spanlog.${key}`]);
-
-function withTracer() {
-  context.setGlobalContextManager(new AsyncLocalStorageContextManager());
-  trace.setGlobalTracerProvider(new TracerProvider());
-  onTestFinished(() => {
-    context.disable();
-    trace.disable();
-  });
-  return trace.getTracer("test");
-}
 
 /** A sink that counts volume, as metricsSink does, and so sees what is sampled out. */
 function counter() {

@@ -1,4 +1,6 @@
-import { trace } from "@opentelemetry/api";
+import { context, trace } from "@opentelemetry/api";
+import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
+import { TracerProvider } from "@opentelemetry/sdk-trace";
 import { onTestFinished } from "vitest";
 import { configure, getLogger, memorySink, shutdown } from "../src/index.ts";
 import { reporting } from "../src/report.ts";
@@ -22,6 +24,17 @@ export function setUp({ sinks = [], ...options } = {}) {
       return memory.records.at(-1).attributes;
     },
   };
+}
+
+/** Registers the real SDK's tracer until the test ends. */
+export function withTracer() {
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager());
+  trace.setGlobalTracerProvider(new TracerProvider());
+  onTestFinished(() => {
+    context.disable();
+    trace.disable();
+  });
+  return trace.getTracer("test");
 }
 
 /** A span that is no more than its ids. */

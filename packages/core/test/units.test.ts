@@ -1,23 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { context, trace } from "@opentelemetry/api";
-import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
-import { TracerProvider } from "@opentelemetry/sdk-trace";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { annotate, batchingSink, double, stats } from "../src/index.ts";
-import { setUp } from "./support.ts";
+import { setUp, withTracer } from "./support.ts";
 
 const TRACE_ID = "4bf92f3577b34da6a3ce929d0e0e4736";
 const traceparent = `00-${TRACE_ID}-00f067aa0ba902b7-01`;
 const duration_ms = expect.any(Number);
-
-function withTracer() {
-  context.setGlobalContextManager(new AsyncLocalStorageContextManager());
-  trace.setGlobalTracerProvider(new TracerProvider());
-  onTestFinished(() => {
-    context.disable();
-    trace.disable();
-  });
-}
 
 describe("annotate", () => {
   it("merges maps into the outermost scope's closing record alone", async () => {
