@@ -118,10 +118,16 @@ it("writes a time as exact arithmetic does", () => {
 it("writes any finite number as JSON does", () => {
   const short = fc.tuple(fc.integer(), fc.constantFrom(1, 10, 1000, 10_000)).map(([whole, unit]) => whole / unit);
   const edge = fc.constantFrom(0, -0, 9, 10, 0.001, 0.01, 1.05, 999_999_999, 1e9, 2 ** 31 - 1, 2 ** 31, 2_147_483.647);
-  const property = fc.property(fc.oneof(short, edge, fc.double({ noNaN: true, noDefaultInfinity: true })), (number) => {
-    expect(bytesOf((out) => writeValue(number, out)).toString()).toBe(JSON.stringify(number));
+  const beside = fc.tuple(fc.oneof(short, edge), fc.constantFrom(-1, 1)).map(([at, side]) => at + side * at * 2 ** -52);
+  // With few bits after the point, two last digits can be equally near.
+  const binary = fc.tuple(fc.maxSafeInteger(), fc.nat(64), fc.nat(30)).map(([bits, point, cut]) => {
+    return Math.trunc(bits / 2 ** cut) / 2 ** point;
   });
-  return fc.assert(property, { ...RUNS, numRuns: 3000 });
+  const number = fc.oneof(short, edge, beside, binary, fc.double({ noNaN: true, noDefaultInfinity: true }));
+  const property = fc.property(fc.array(number, { minLength: 20 }), (numbers) => {
+    expect(bytesOf((out) => writeValue(numbers, out)).toString()).toBe(JSON.stringify(numbers));
+  });
+  return fc.assert(property, { ...RUNS, numRuns: 2000 });
 });
 
 it("takes plain text as it would after searching it", () => {

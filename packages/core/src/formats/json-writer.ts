@@ -5,6 +5,7 @@ import { appendKey, packKeys } from "../base/packed-keys.ts";
 import { narrowBigInt } from "../values/json-value.ts";
 import { toBase64 } from "../values/text.ts";
 import { type Fields, isFields, shapeOf, type Value } from "../values/value.ts";
+import { DECIMAL_BYTES, isUsualNumber, putDecimal } from "./decimal.ts";
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -50,35 +51,9 @@ export function writeString(text: string, out: ByteWriter): void {
   out.length = end;
 }
 
-/** Puts the digits of a whole number from 0 to 2^31. Returns the offset after them. */
-function putDigits(value: number, bytes: Uint8Array, start: number): number {
-  let end = start + 1;
-  for (let bound = 10; bound <= value; bound *= 10) end++;
-  for (let at = end - 1, rest = value; at >= start; at--) {
-    const tens = (rest / 10) | 0;
-    bytes[at] = 0x30 + rest - 10 * tens;
-    rest = tens;
-  }
-  return end;
-}
-
-/** Puts a number that is not whole, given in thousandths. Returns the offset after it. */
-function putDecimal(thousandths: number, bytes: Uint8Array, start: number): number {
-  const whole = (thousandths / 1000) | 0;
-  const point = putDigits(whole, bytes, start);
-  // The 1 in front keeps the fraction's leading zeros, and the point then takes its place.
-  let end = putDigits(1000 + thousandths - 1000 * whole, bytes, point);
-  bytes[point] = 0x2e;
-  while (bytes[end - 1] === 0x30) end--;
-  return end;
-}
-
-/** Counts, prices and durations have three decimals at most, and need none of the work of printing any double. */
 function writeNumber(value: number, out: ByteWriter): void {
-  out.reserve(12);
-  const thousandths = (value * 1000 + 0.5) | 0;
-  if (value >= 0 && value === (value | 0)) out.length = putDigits(value | 0, out.bytes, out.length);
-  else if (thousandths > 0 && thousandths / 1000 === value) out.length = putDecimal(thousandths, out.bytes, out.length);
+  out.reserve(DECIMAL_BYTES);
+  if (isUsualNumber(value)) out.length = putDecimal(value, out.bytes, out.length);
   // `String` would keep each text in the engine's cache, and so carry it into the old generation.
   else if (Number.isFinite(value)) out.text(JSON.stringify(value));
   else writeString(String(value), out);
