@@ -136,6 +136,7 @@ export {
   setField,
   shapeOf,
   TRUNCATED,
+  toFields,
   toPlain,
   UNREADABLE,
   type Value,

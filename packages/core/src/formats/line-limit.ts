@@ -7,7 +7,7 @@ import type { LogRecord } from "../record/record.ts";
 import { entryOf } from "../record/revise.ts";
 import { shrinkFields, weigh } from "../values/shrink.ts";
 import { cutText, utf8Length } from "../values/text.ts";
-import { emptyFields, type Fields, setField, type Value } from "../values/value.ts";
+import { emptyFields, type Fields, setField, toFields, type Value } from "../values/value.ts";
 import { defineFormat, encoderOf, type Format, safeFormat } from "./format.ts";
 
 /** Room for the fields that any built-in format always writes, and for the start of the message. */
@@ -23,7 +23,7 @@ const fit = (text: string, maxBytes: number): string =>
 /** The message and the attributes as one map, in the order of their claim to stay. No attribute's key is empty. */
 function contentOf(entry: Entry): Fields {
   const { keys, values } = fieldsOf(entry);
-  const content: Fields = { keys: [""], values: [entry.message] };
+  const content = toFields([""], [entry.message]);
   for (const isError of [true, false]) {
     keys.forEach((key, index) => {
       if (key.startsWith("exception.") === isError) setField(content, key, values[index] as Value);
@@ -48,7 +48,7 @@ function withContent(entry: Entry, content: Fields, budget: number): Entry {
     ...entry,
     message: values[0] as string,
     bindings: undefined,
-    fields: { keys: keys.slice(1), values: values.slice(1) },
+    fields: toFields(keys.slice(1), values.slice(1)),
     droppedAttributes: entry.droppedAttributes + content.keys.length - keys.length,
     record: undefined,
   };

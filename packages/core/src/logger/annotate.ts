@@ -7,7 +7,7 @@ import { spanOf } from "../record/trace-ids.ts";
 import { type Unit, unitOf } from "../record/unit.ts";
 import { reasonOf, report } from "../report.ts";
 import { flattenInto } from "../values/span-attributes.ts";
-import { type Fields, getField, isFields, setField, type Value } from "../values/value.ts";
+import { type Fields, getField, isFields, setField, toFields, type Value } from "../values/value.ts";
 import type { AttributeMap } from "./attribute-types.ts";
 import { submit } from "./capture.ts";
 import { getLogger, viewOf } from "./logger.ts";
@@ -15,7 +15,7 @@ import { getLogger, viewOf } from "./logger.ts";
 /** `over` laid on `under`: maps merge at every depth, up to `maxEntries` each, and anything else is replaced. */
 function mergeValues(under: Value | undefined, over: Value, maxEntries: number): Value {
   if (!isFields(under) || !isFields(over)) return over;
-  const merged = { keys: under.keys.slice(), values: under.values.slice() };
+  const merged = toFields(under.keys.slice(), under.values.slice());
   over.keys.forEach((key, at) => {
     const before = getField(under, key);
     if (before === undefined && merged.keys.length >= maxEntries) countTruncation();
@@ -33,7 +33,7 @@ function mergeAnnotations(earlier: Bindings, added: Bindings): Bindings {
   const merged = keys.map((key, at) =>
     mergeValues(isError(key) ? undefined : getField(under.fields, key), values[at] as Value, policy.limits.entries),
   );
-  return under.under(new Bindings(policy, { keys, values: merged }, added.bytes, added.droppedAttributes));
+  return under.under(new Bindings(policy, toFields(keys, merged), added.bytes, added.droppedAttributes));
 }
 
 function addToSpan(span: Span | undefined, fields: Fields): void {

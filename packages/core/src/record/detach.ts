@@ -2,7 +2,7 @@
 
 import { ROOT_CONTEXT } from "@opentelemetry/api";
 import { ownCopy } from "../values/text.ts";
-import { type Fields, isFields, type Value } from "../values/value.ts";
+import { type Fields, isFields, toFields, type Value } from "../values/value.ts";
 import { type Entry, fieldsOf } from "./entry.ts";
 
 /** Roughly what the engine's objects take around an entry, a collection or byte array, and any other value. */
@@ -23,7 +23,10 @@ class Scale {
   }
 
   fields({ keys, values }: Fields): Fields {
-    return { keys: keys.map((key) => this.text(key)), values: values.map((value) => this.value(value)) };
+    return toFields(
+      keys.map((key) => this.text(key)),
+      values.map((value) => this.value(value)),
+    );
   }
 
   private value(value: Value): Value {

@@ -3,7 +3,7 @@ import { currentPolicy } from "../current-policy.ts";
 import { AttributeSnapshot } from "../values/attributes.ts";
 import { readProperty } from "../values/kinds.ts";
 import { cleanName } from "../values/text.ts";
-import { type Fields, getField, isDouble, isFields, type Value } from "../values/value.ts";
+import { type Fields, getField, isDouble, isFields, toFields, type Value } from "../values/value.ts";
 import { ENTRY, type Entry, fieldsOf, recordOf } from "./entry.ts";
 import { INFO, type Level, parseLevel } from "./levels.ts";
 import type { LogRecord } from "./record.ts";
@@ -16,7 +16,7 @@ function restoreDoubles(value: Value, before: Value | undefined): Value {
   if (Array.isArray(value) && Array.isArray(before)) return value.map((item, at) => restoreDoubles(item, before[at]));
   if (!isFields(value) || !isFields(before)) return value;
   const values = value.keys.map((key, at) => restoreDoubles(value.values[at] as Value, getField(before, key)));
-  return { keys: value.keys, values };
+  return toFields(value.keys, values);
 }
 
 /** Gives the attributes that a filter left alone their first snapshot: a second redaction would damage them. */
@@ -28,7 +28,7 @@ function restoreUntouched(fields: Fields, attributes: object, original: Entry): 
     const isUntouched = first !== undefined && readProperty(attributes, key) === given[key];
     return isUntouched ? first : restoreDoubles(fields.values[at] as Value, first);
   });
-  return { keys: fields.keys, values };
+  return toFields(fields.keys, values);
 }
 
 function levelOf({ level, severity }: LogRecord, before: Level | undefined): Level {

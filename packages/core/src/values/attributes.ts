@@ -2,7 +2,7 @@ import type { ErrorReader } from "./error-reader.ts";
 import { type AnyObject, isError, readProperty, readValues } from "./kinds.ts";
 import { addMainError } from "./main-error.ts";
 import { deeper, Snapshot } from "./snapshot.ts";
-import { emptyFields, type Fields, isFields, setField, UNREADABLE, type Value } from "./value.ts";
+import { emptyFields, type Fields, isFields, setField, toFields, UNREADABLE, type Value } from "./value.ts";
 
 const isErrorKey = (key: string): boolean => key === "error" || key === "err";
 
@@ -43,7 +43,7 @@ export class AttributeSnapshot extends Snapshot {
       this.addOneByOne(source, keys);
       return;
     }
-    const fields = { keys, values: inputs as Value[], shape: undefined };
+    const fields = toFields(keys, inputs as Value[]);
     const omitted = this.convert(fields);
     this.fields = fields;
     if (omitted > 0) this.dropAttribute(omitted);
@@ -69,7 +69,7 @@ export class AttributeSnapshot extends Snapshot {
     const isThrownText = typeof input === "string" && isErrorKey(fallbackKey);
     const value = isThrownText ? this.insideError(() => this.value(input)) : this.value(input);
     if (value === undefined) return;
-    const { keys, values } = isFields(value) ? value : { keys: [fallbackKey], values: [value] };
+    const { keys, values } = isFields(value) ? value : toFields([fallbackKey], [value]);
     keys.forEach((key, index) => {
       if (this.fields.keys.length < this.policy.limits.attributes) setField(this.fields, key, values[index] as Value);
       else this.dropAttribute();

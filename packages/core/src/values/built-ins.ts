@@ -1,7 +1,7 @@
 import { type Copier, SCALAR_BYTES } from "./copier.ts";
 import { errorType } from "./errors.ts";
 import { type AnyObject, isError, readProperty, summarise, tagOf } from "./kinds.ts";
-import { double, emptyFields, type Fields, REDACTED, type Value } from "./value.ts";
+import { double, emptyFields, type Fields, REDACTED, toFields, type Value } from "./value.ts";
 
 const HYPHEN = 0x2d;
 /** Writing out a larger bigint would take time that no limit bounds. */
@@ -87,13 +87,13 @@ function readBinary(snapshot: Copier, bytes: Uint8Array): Value {
   snapshot.bytes += Math.min(bytes.length, room);
   if (bytes.length <= room) return bytes.slice();
   // Bytes have no way to carry a mark, so the cut ones are wrapped.
-  return snapshot.markMap({ keys: ["bytes"], values: [bytes.slice(0, room)] }, bytes.length - room);
+  return snapshot.markMap(toFields(["bytes"], [bytes.slice(0, room)]), bytes.length - room);
 }
 
 function readError(snapshot: Copier, error: Error): Fields {
   return snapshot.insideError((reader) => {
     const properties = reader.properties(error, snapshot.place);
-    const fields: Fields = { keys: ["type"], values: [snapshot.text(errorType(error))] };
+    const fields = toFields(["type"], [snapshot.text(errorType(error))]);
     snapshot.keysMayRepeat = true;
     snapshot.field(fields, "message", reader.message(error, snapshot.place));
     if (!reader.omitsStacks && !reader.traced.has(error) && readProperty(error, "stack") !== undefined) {

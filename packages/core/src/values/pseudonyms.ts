@@ -2,7 +2,7 @@ import { keyWords, namesCredential } from "./credential-keys.ts";
 import { maskCredentials } from "./credential-text.ts";
 import { createSigner } from "./hmac.ts";
 import { valueText } from "./json-value.ts";
-import { isFields, REDACTED, toPlain, type Value } from "./value.ts";
+import { isFields, REDACTED, toFields, toPlain, type Value } from "./value.ts";
 
 const STAND_IN = /^(hmac:[\da-f]{8}:[\da-f]{32}|\[(redacted|circular|unreadable|truncated(: \d+ more)?)\])$/;
 
@@ -30,7 +30,5 @@ export function pseudonymise(value: Value, pseudonymOf: Pseudonymiser): Value {
   const each = (item: Value): Value => pseudonymise(item, pseudonymOf);
   if (value === null || typeof value === "boolean") return value;
   if (Array.isArray(value)) return value.map(each);
-  return isFields(value)
-    ? { keys: value.keys, values: value.values.map(each) }
-    : pseudonymOf(valueText(toPlain(value)));
+  return isFields(value) ? toFields(value.keys, value.values.map(each)) : pseudonymOf(valueText(toPlain(value)));
 }

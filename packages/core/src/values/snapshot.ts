@@ -18,6 +18,7 @@ import {
   REDACTED,
   setField,
   TRUNCATED,
+  toFields,
   toPlain,
   UNREADABLE,
   type Value,
@@ -199,7 +200,7 @@ export class Snapshot implements Copier {
     const keys = Object.keys(source);
     const inputs = keys.length <= this.policy.limits.entries ? readValues(source, keys) : undefined;
     if (!inputs) return this.properties(source, keys, emptyFields());
-    const fields = { keys, values: inputs as Value[], shape: undefined };
+    const fields = toFields(keys, inputs as Value[]);
     const omitted = this.convert(fields);
     return omitted > 0 ? this.markMap(fields, omitted) : fields;
   }

@@ -26,7 +26,7 @@ export interface Fields {
   readonly keys: string[];
   readonly values: Value[];
   /** Read it through `shapeOf`. */
-  shape?: Shape | undefined;
+  shape: Shape | undefined;
 }
 
 /** What all maps with one sequence of keys share. Each format keeps its form of the keys here. */
@@ -48,7 +48,10 @@ export const CIRCULAR = "[circular]";
 export const UNREADABLE = "[unreadable]";
 export const TRUNCATED = "[truncated]";
 
-export const emptyFields = (): Fields => ({ keys: [], values: [], shape: undefined });
+/** All maps are made here, so that the engine sees one kind of object wherever they are read. */
+export const toFields = (keys: string[], values: Value[], shape?: Shape): Fields => ({ keys, values, shape });
+
+export const emptyFields = (): Fields => toFields([], []);
 
 export const isDouble = (value: unknown): value is Double => value instanceof Number;
 
@@ -69,7 +72,7 @@ export function setField(fields: Fields, key: string, value: Value): void {
 
 /** The fields of both; on one key, `over` wins. */
 export function mergeFields(under: Fields, over: Fields): Fields {
-  const merged = { keys: under.keys.slice(), values: under.values.slice() };
+  const merged = toFields(under.keys.slice(), under.values.slice());
   over.keys.forEach((key, index) => void setField(merged, key, over.values[index] as Value));
   return merged;
 }

@@ -1,4 +1,4 @@
-import type { Fields, Value } from "@spanlog/core/internal";
+import { type Fields, toFields, type Value } from "@spanlog/core/internal";
 
 /** A map whose values need no snapshot, such as a resource, in the form that the encoders take. */
-export const asFields = (map: object): Fields => ({ keys: Object.keys(map), values: Object.values(map) as Value[] });
+export const asFields = (map: object): Fields => toFields(Object.keys(map), Object.values(map) as Value[]);

@@ -8,6 +8,7 @@ import {
   type Fields,
   INFO,
   maskQuery,
+  toFields,
   type Value,
 } from "@spanlog/core/internal";
 import type { SpanEntry } from "@spanlog/otlp/internal";
@@ -38,7 +39,7 @@ function copyEvent(event: TimedEvent): SpanEntry["events"][number] {
     return { name, time, ...copy(event, name === "exception") };
   }
   const keys = Object.keys(attributes);
-  const fields = { keys, values: Object.values(attributes) as Value[], shape: currentPolicy().shapes.find(keys) };
+  const fields = toFields(keys, Object.values(attributes) as Value[], currentPolicy().shapes.find(keys));
   return { name, time, fields, droppedAttributes: droppedAttributesCount };
 }
 

@@ -2,7 +2,7 @@
 import type { SpanContext } from "@opentelemetry/api";
 import type { Level } from "@spanlog/core";
 import type { Bindings } from "@spanlog/core/internal";
-import { ByteWriter, type Entry, fieldsOf } from "@spanlog/core/internal";
+import { ByteWriter, type Entry, fieldsOf, toFields } from "@spanlog/core/internal";
 import { writePairs, writeValue } from "./values.ts";
 import { writeText, writeTime, writeVarint } from "./wire.ts";
 
@@ -92,7 +92,7 @@ export function writeRecord(entry: Entry, out: ByteWriter): void {
   if (entry.bindings) writeBindings(entry.bindings, out);
   writePairs(ATTRIBUTE, entry.fields, out);
   if (entry.tags && !fieldsOf(entry).keys.includes(TAGS_KEY)) {
-    writePairs(ATTRIBUTE, { keys: [TAGS_KEY], values: [[...entry.tags]] }, out);
+    writePairs(ATTRIBUTE, toFields([TAGS_KEY], [[...entry.tags]]), out);
   }
   if (entry.event !== undefined) writeText(EVENT_NAME, entry.event, out);
   if (entry.droppedAttributes > 0) {
