@@ -3,7 +3,8 @@
 const { charCodeAt } = String.prototype;
 
 /** `text.length`. */
-export const lengthOf = (text: string): number => `${text}`.length;
+// biome-ignore lint/style/useTemplate: the sum compiles to a check of the type, and a template to a call
+export const lengthOf = (text: string): number => (text + "").length;
 
 /** `text.charCodeAt(index)`. */
 export const codeAt = (text: string, index: number): number => charCodeAt.call(text, index);

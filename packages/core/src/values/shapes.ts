@@ -24,7 +24,7 @@ export interface JudgedShape extends Shape {
 /** A sequence of keys, as a step in the tree of all that have been seen. */
 interface Step {
   /** The key that last came next and where it led, which spares most look-ups. */
-  lastKey: string | undefined;
+  lastKey: string;
   lastStep: Step | undefined;
   steps: Map<string, Step> | undefined;
   shape: JudgedShape | undefined;
@@ -37,7 +37,8 @@ const ROOM = 8192;
 /** A full tree is started afresh after so many misses: often enough to follow a program, too seldom to cost anything. */
 const MISSES_BEFORE_RESET = 100_000;
 
-const newStep = (): Step => ({ lastKey: undefined, lastStep: undefined, steps: undefined, shape: undefined });
+// The empty key is always renamed, and so leads nowhere.
+const newStep = (): Step => ({ lastKey: "", lastStep: undefined, steps: undefined, shape: undefined });
 
 /** The shapes seen under one policy. Keys made from data fill it only up to a bound, and then go the plain way. */
 export class Shapes {
