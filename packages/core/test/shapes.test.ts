@@ -5,6 +5,7 @@ import { writeTime } from "../../otlp/src/codec/protobuf/wire.ts";
 import { writeHead, writeIds } from "../src/formats/json-head.ts";
 import { writeMembers, writeValue } from "../src/formats/json-writer.ts";
 import { AttributeSnapshot, ByteWriter, flattenInto, setField, shapeOf } from "../src/internal.ts";
+import { validIds } from "../src/record/trace-ids.ts";
 import { flattenFields } from "../src/values/flatten.ts";
 import { Policy } from "../src/values/policy.ts";
 
@@ -105,6 +106,17 @@ it("writes the head of a JSON line as if it had kept nothing of the last", () =>
     });
   });
   return fc.assert(property, { ...RUNS, numRuns: 1000 });
+});
+
+it("takes the ids that W3C Trace Context allows, in either case, and no others", () => {
+  const strays = [...Array(0x300).keys(), 0x1030, 0x1061, 0xff10, 0xff41].map((code) => String.fromCharCode(code));
+  for (const stray of strays) {
+    const isHex = /[\da-f]/i.test(stray);
+    const takes = (traceId, spanId) => validIds({ traceId, spanId, traceFlags: 1 }) !== undefined;
+    expect(takes(stray.padEnd(32, "1"), "1".repeat(16))).toBe(isHex);
+    expect(takes("1".repeat(32), stray.padStart(16, "0"))).toBe(isHex && stray !== "0");
+    expect(takes(stray.padEnd(33, "1"), "1".repeat(16))).toBe(false);
+  }
 });
 
 it("writes a time as exact arithmetic does", () => {
