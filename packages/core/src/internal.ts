@@ -1,7 +1,7 @@
 // What other workspaces may use. None of it is public.
 export { VERSION } from "./base/build.ts";
 export { ByteWriter, putText } from "./base/bytes.ts";
-export { lengthOf } from "./base/characters.ts";
+export { codeAt, lengthOf } from "./base/characters.ts";
 export { after, type Cancel, idle, monotonicNow, sleepSync, within } from "./base/clock.ts";
 export { escapeControls } from "./base/escape.ts";
 export { ExitThread, serveExitCalls, trustedAuthorities } from "./base/exit-thread.ts";
@@ -10,7 +10,7 @@ export { hostProcess, readEnv, wantsColor } from "./base/host.ts";
 export { checkChoice, checkKeys, checkList, checkObject, checkPositive, checkType, invalid } from "./base/options.ts";
 export { orNothing } from "./base/or-nothing.ts";
 export { apiLogsProvider, otelGlobals } from "./base/otel-globals.ts";
-export { appendKey, packKeys } from "./base/packed-keys.ts";
+export { appendKey, type PackedKeys, packKeys } from "./base/packed-keys.ts";
 export { privateKey, slot } from "./base/registry.ts";
 export { streamHandle } from "./base/stream-handle.ts";
 export { attachSink } from "./config/attach.ts";

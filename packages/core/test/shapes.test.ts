@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
+import { writeRecord } from "../../otlp/src/codec/protobuf/record.ts";
 import { writePairs } from "../../otlp/src/codec/protobuf/values.ts";
 import { writeTime } from "../../otlp/src/codec/protobuf/wire.ts";
 import { writeHead, writeIds } from "../src/formats/json-head.ts";
@@ -106,6 +107,17 @@ it("writes the head of a JSON line as if it had kept nothing of the last", () =>
     });
   });
   return fc.assert(property, { ...RUNS, numRuns: 1000 });
+});
+
+it("writes the flags that a span has now, if its tracer has changed them in place", () => {
+  const ids = { traceId: "a".repeat(32), spanId: "b".repeat(16) };
+  const fields = { keys: [], values: [] };
+  const entry = { time: 0, nanos: 0, level: { name: "info", severity: 9 }, message: "", ids, fields };
+  for (const flags of ["00", "01", "00"]) {
+    ids.traceFlags = Number(flags);
+    expect.soft(bytesOf((out) => writeIds(ids, out)).toString()).toContain(`"trace_flags":"${flags}"`);
+    expect.soft(bytesOf((out) => writeRecord(entry, out)).toString("hex")).toContain(`45${flags}0000004a10aa`);
+  }
 });
 
 it("takes the ids that W3C Trace Context allows, in either case, and no others", () => {

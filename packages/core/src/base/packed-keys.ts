@@ -21,10 +21,10 @@ export function packKeys(
   return new Int32Array(words);
 }
 
-/** Appends the key that starts at `from`, and makes room for `more` bytes after it. Returns where the next key starts. */
-export function appendKey(packed: PackedKeys, from: number, out: ByteWriter, more: number): number {
+/** Appends the key that starts at `from`. Returns where the next key starts. */
+export function appendKey(packed: PackedKeys, from: number, out: ByteWriter): number {
   const size = packed[from] as number;
-  out.reserve(size + 3 + more);
+  out.reserve(size + 3);
   const { view, length } = out;
   const end = length + size;
   let word = from + 1;

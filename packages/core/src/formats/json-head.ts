@@ -68,11 +68,14 @@ export function writeHead(entry: Entry, out: ByteWriter): void {
 /** Valid ids have a fixed length, so each is put over the last. */
 export function writeIds(given: SpanContext, out: ByteWriter): void {
   if (given !== lastIds) {
+    // If the stack runs out halfway, the bytes are nobody's.
+    lastIds = undefined;
     putText(given.traceId, ids, TRACE_ID_AT);
     putText(given.spanId, ids, SPAN_ID_AT);
-    if (given.traceFlags !== lastFlags) putText(flagsText(given.traceFlags), ids, FLAGS_AT);
-    lastFlags = given.traceFlags;
     lastIds = given;
   }
+  // A tracer may sample a span after it has begun.
+  if (given.traceFlags !== lastFlags) putText(flagsText(given.traceFlags), ids, FLAGS_AT);
+  lastFlags = given.traceFlags;
   out.append(ids);
 }

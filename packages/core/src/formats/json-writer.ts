@@ -83,7 +83,7 @@ export function writeMembers(fields: Fields, out: ByteWriter): void {
   if (shape) shape.json ??= packKeys(keys, writeKey);
   const packed = shape?.json;
   for (let index = 0, next = 0; index < keys.length; index++) {
-    if (packed) next = appendKey(packed, next, out, 0);
+    if (packed) next = appendKey(packed, next, out);
     else writeKey(keys[index] as string, index, out);
     writeValue(values[index] as Value, out);
   }

@@ -15,8 +15,8 @@ const FIRST = 0x0a;
 const REPEATED = 0x12;
 /** Five bytes hold any length, so the open fields never have to move. */
 const OUTER_WIDTH = 5;
-/** Two bytes hold the length of nearly every record. */
-const RECORD_WIDTH = 2;
+/** Two bytes hold the length of nearly every record or span event. */
+export const RECORD_WIDTH = 2;
 
 /** Encodes records into one request. Each run of records from one logger is one scope, which keeps their order. */
 export class ProtobufCodec extends Codec {

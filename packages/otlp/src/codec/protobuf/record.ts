@@ -1,10 +1,10 @@
 // LogRecord of opentelemetry/proto/logs/v1/logs.proto.
 import type { SpanContext } from "@opentelemetry/api";
 import type { Level } from "@spanlog/core";
-import type { Bindings } from "@spanlog/core/internal";
-import { ByteWriter, type Entry, fieldsOf, toFields } from "@spanlog/core/internal";
+import type { Bindings, PackedKeys } from "@spanlog/core/internal";
+import { appendKey, type ByteWriter, type Entry, fieldsOf, packKeys, toFields } from "@spanlog/core/internal";
 import { writePairs, writeValue } from "./values.ts";
-import { writeText, writeTime, writeVarint } from "./wire.ts";
+import { putId, writeText, writeTime, writeVarint } from "./wire.ts";
 
 const TIME = 0x09;
 const SEVERITY_NUMBER = 0x10;
@@ -19,58 +19,48 @@ const OBSERVED_TIME = 0x59;
 const EVENT_NAME = 0x62;
 const TAGS_KEY = "spanlog.tags";
 
-// Neighbouring records mostly share their level and span, so those fields are encoded once for all.
-const head = /* @__PURE__ */ new ByteWriter(512);
-let headBytes: Uint8Array = /* @__PURE__ */ head.written();
-let headLevel: Level | undefined;
-let headIds: SpanContext | undefined;
-let levelEnd = 0;
+/** By severity, the number and text of the level that last had it, packed as a single key. */
+const levels: { readonly name: string; readonly packed: PackedKeys }[] = [];
+
+function packLevel({ name, severity }: Level): PackedKeys {
+  return packKeys([name.toUpperCase()], (text, _index, out) => {
+    out.byte(SEVERITY_NUMBER);
+    out.byte(severity);
+    writeText(SEVERITY_TEXT, text, out);
+  });
+}
+
+function writeLevel(level: Level, out: ByteWriter): void {
+  let known = levels[level.severity];
+  if (known?.name !== level.name) known = levels[level.severity] = { name: level.name, packed: packLevel(level) };
+  appendKey(known.packed, 0, out);
+}
 
 function writeTimes({ time, nanos }: Entry, out: ByteWriter): void {
   const ms = Math.floor(time);
   const seconds = Math.floor(ms / 1000);
-  const micros = (ms - seconds * 1000) * 1000 + (ms === time ? 0 : Math.round((time % 1) * 1000));
+  const micros = (ms - seconds * 1000) * 1000 + Math.round((time - ms) * 1000);
   writeTime(TIME, seconds, micros * 1000 + nanos, out);
   writeTime(OBSERVED_TIME, seconds, micros * 1000 + nanos, out);
 }
 
-/** The value of a hex digit in either case. */
-const nibble = (code: number): number => (code & 0xf) + 9 * (code >> 6);
+/** A tag and a fixed32. */
+const FLAGS_BYTES = 5;
+/** The flags, trace id and span id of the last record, which the next often shares. Each id has a tag and a length. */
+const idBytes = /* @__PURE__ */ new Uint8Array(FLAGS_BYTES + 2 + 16 + 2 + 8);
+let lastIds: SpanContext | undefined;
 
-export function writeId(tag: number, hex: string, out: ByteWriter): void {
-  out.reserve(2 + hex.length);
-  const { bytes } = out;
-  let end = out.length;
-  bytes[end++] = tag;
-  bytes[end++] = hex.length / 2;
-  for (let at = 0; at < hex.length; at += 2) {
-    bytes[end++] = (nibble(hex.charCodeAt(at)) << 4) | nibble(hex.charCodeAt(at + 1));
+function writeIds(ids: SpanContext, out: ByteWriter): void {
+  if (ids !== lastIds) {
+    // If the stack runs out halfway, the bytes are nobody's.
+    lastIds = undefined;
+    putId(SPAN_ID, ids.spanId, idBytes, putId(TRACE_ID, ids.traceId, idBytes, FLAGS_BYTES));
+    lastIds = ids;
   }
-  out.length = end;
-}
-
-function writeIds({ traceId, spanId, traceFlags }: SpanContext, out: ByteWriter): void {
-  out.reserve(5);
-  out.bytes[out.length] = FLAGS;
-  out.view.setUint32(out.length + 1, traceFlags & 0xff, true);
-  out.length += 5;
-  writeId(TRACE_ID, traceId, out);
-  writeId(SPAN_ID, spanId, out);
-}
-
-function encodeHead({ level, ids }: Entry): void {
-  if (level !== headLevel) {
-    head.length = 0;
-    head.byte(SEVERITY_NUMBER);
-    head.byte(level.severity);
-    writeText(SEVERITY_TEXT, level.name.toUpperCase(), head);
-    levelEnd = head.length;
-  }
-  head.length = levelEnd;
-  if (ids) writeIds(ids, head);
-  if (level !== headLevel || headBytes.length !== head.length) headBytes = head.written();
-  headLevel = level;
-  headIds = ids;
+  // A tracer may sample a span after it has begun.
+  idBytes[0] = FLAGS;
+  idBytes[1] = ids.traceFlags;
+  out.append(idBytes);
 }
 
 function writeBindings(bindings: Bindings, out: ByteWriter): void {
@@ -85,9 +75,9 @@ function writeBindings(bindings: Bindings, out: ByteWriter): void {
 
 /** Appends the fields of a LogRecord. */
 export function writeRecord(entry: Entry, out: ByteWriter): void {
-  if (entry.level !== headLevel || entry.ids !== headIds) encodeHead(entry);
   writeTimes(entry, out);
-  out.append(headBytes);
+  writeLevel(entry.level, out);
+  if (entry.ids) writeIds(entry.ids, out);
   writeValue(BODY, entry.message, out);
   if (entry.bindings) writeBindings(entry.bindings, out);
   writePairs(ATTRIBUTE, entry.fields, out);

@@ -2,10 +2,9 @@
 import type { HrTime } from "@opentelemetry/api";
 import type { ByteWriter, Entry } from "@spanlog/core/internal";
 import { flagsOf, type SpanEntry, type SpanLink } from "../span-entry.ts";
-import { ProtobufCodec } from "./codec.ts";
-import { writeId } from "./record.ts";
+import { ProtobufCodec, RECORD_WIDTH } from "./codec.ts";
 import { writePairs } from "./values.ts";
-import { close, open, writeText, writeTime, writeVarint } from "./wire.ts";
+import { close, open, putId, writeText, writeTime, writeVarint } from "./wire.ts";
 
 const TRACE_ID = 0x0a;
 const SPAN_ID = 0x12;
@@ -34,6 +33,11 @@ function writeFlags(tag: number, flags: number, out: ByteWriter): void {
   out.length += 4;
 }
 
+function writeId(tag: number, hex: string, out: ByteWriter): void {
+  out.reserve(2 + hex.length);
+  out.length = putId(tag, hex, out.bytes, out.length);
+}
+
 /** A span and a link begin alike. */
 function writeIds({ ids }: SpanLink, out: ByteWriter): void {
   writeId(TRACE_ID, ids.traceId, out);
@@ -44,12 +48,12 @@ function writeIds({ ids }: SpanLink, out: ByteWriter): void {
 
 function writeEventsAndLinks({ events, links }: SpanEntry, out: ByteWriter): void {
   for (const event of events) {
-    const start = open(EVENT.tag, out);
+    const start = open(EVENT.tag, out, RECORD_WIDTH);
     writeHrTime(EVENT.time, event.time, out);
     writeText(EVENT.name, event.name, out);
     writePairs(EVENT.attribute, event.fields, out);
     writeCount(EVENT.dropped, event.droppedAttributes, out);
-    close(start, out);
+    close(start, out, RECORD_WIDTH);
   }
   for (const link of links) {
     const start = open(LINK.tag, out);

@@ -1,5 +1,5 @@
 // The few pieces of the protobuf wire format that OTLP logs need.
-import type { ByteWriter } from "@spanlog/core/internal";
+import { type ByteWriter, codeAt, lengthOf } from "@spanlog/core/internal";
 
 /** Puts a whole number from 0 to 2^53 where there is room for eight bytes. Returns the offset after it. */
 export function putVarint(value: number, bytes: Uint8Array, at: number): number {
@@ -33,6 +33,21 @@ export function writeTime(tag: number, seconds: number, nanos: number, out: Byte
   view.setUint32(length + 1, low, true);
   view.setUint32(length + 5, Math.round((seconds * 1e9 + nanos - low) / 2 ** 32), true);
   out.length = length + 9;
+}
+
+/** The value of a hex digit in either case. */
+const nibble = (code: number): number => (code & 0xf) + 9 * (code >> 6);
+
+/** Puts an id as the bytes field `tag`. Returns the offset after it. */
+export function putId(tag: number, hex: string, bytes: Uint8Array, at: number): number {
+  const length = lengthOf(hex);
+  let end = at;
+  bytes[end++] = tag;
+  bytes[end++] = length >> 1;
+  for (let index = 0; index < length; index += 2) {
+    bytes[end++] = (nibble(codeAt(hex, index)) << 4) | nibble(codeAt(hex, index + 1));
+  }
+  return end;
 }
 
 /** Starts a field whose length is not known yet, leaving `width` bytes for it. Returns where its content starts. */
