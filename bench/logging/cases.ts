@@ -35,11 +35,16 @@ const shapes = (id: string, title: string, contenders: ContenderName[]): Case =>
   recordsASpan: 10,
 });
 
+/** A service runs for hours, and there the compiler's work at the start counts for nothing. */
+const longer = (benchCase: Case): Case => ({ ...benchCase, records: 5 * RECORDS });
+
 /** Whole workloads, inside a trace. */
 export const FIELD_CASES: readonly Case[] = [
   shapes("otlp", "Three shapes, to OTLP", ["spanlog otlpSink", ...OTLP_PEERS, ...MORE_OTLP_PEERS]),
   shapes("json", "Three shapes, to JSON lines", ["spanlog fileSink", "spanlog stdoutSink", ...FILE_PEERS]),
   shapes("grpc", "Three shapes, over gRPC", ["spanlog otlpSink, gRPC", "sdk-logs, gRPC"]),
+  longer(shapes("long-otlp", "A long run, to OTLP", ["spanlog otlpSink", "sdk-logs, protobuf"])),
+  longer(shapes("long-json", "A long run, to JSON lines", ["spanlog fileSink", "pino"])),
   traced("mixed-otlp", "Mixed, to OTLP", "mixed", ["spanlog otlpSink", "sdk-logs, protobuf"]),
   traced("mixed-json", "Mixed, to JSON lines", "mixed", ["spanlog fileSink", "pino", "evlog"]),
   traced("one-otlp", "One shape, to OTLP", "baseline", ["spanlog otlpSink", "sdk-logs, protobuf"]),
