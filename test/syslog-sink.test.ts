@@ -83,6 +83,30 @@ describe.for(["udp", "tcp", "tls"])("over %s", (protocol) => {
   });
 });
 
+test.for([1, 2])(
+  "a UDP server that starts after datagram %i of a batch gets each record once",
+  async (nth, context) => {
+    const server = await rsyslog(context, "udp");
+    // The process stands still between two datagrams, as it does when a busy machine runs another.
+    const body = `const { prototype } = process.getBuiltinModule("node:dgram").Socket;
+    const { send } = prototype;
+    let sent = 0;
+    prototype.send = function (...args) {
+      send.apply(this, args);
+      if (++sent !== ${nth}) return;
+      console.log('"stalled"');
+      process.getBuiltinModule("node:fs").readSync(0, Buffer.alloc(1));
+    };
+    numbered(50); await flush({ timeoutMs: 30_000 }); account();`;
+    const app = startScript(program(server.sink(), body));
+    await app.printed("stalled");
+    await server.start();
+    app.child.stdin.write("\n");
+    expect(jsonLines((await app.exited).stdout)).toMatchObject(["stalled", { delivered: 50, queued: 0 }]);
+    await eventually(() => expect(server.numbers()).toEqual(range(50)));
+  },
+);
+
 test("TLS checks the server's certificate and name, and presents the client's", async (context) => {
   const server = await rsyslog(context, "tls", { authMode: "x509/certvalid" });
   await server.start();

@@ -44,7 +44,8 @@ export class DatagramLink implements Link {
   private async write(socket: Socket, batch: Frames): Promise<void> {
     const sendOne = (message: Uint8Array): Promise<void> =>
       new Promise((resolve, reject) => socket.send(message, (error) => (error ? reject(error) : resolve())));
-    await Promise.all(batch.ends.map((_, index) => sendOne(frameAt(batch, index))));
+    // One at a time, to stop at a refusal: a server that started meanwhile would get the rest early, and then again.
+    for (const index of batch.ends.keys()) await sendOne(frameAt(batch, index));
     this.isHandedOver = true;
     // A refusal from this host is read in the next poll for I/O, which two turns are sure to include.
     await new Promise((resolve) => atEndOfTurn(() => atEndOfTurn(resolve)));
