@@ -83,29 +83,59 @@ describe.for(["udp", "tcp", "tls"])("over %s", (protocol) => {
   });
 });
 
-test.for([1, 2])(
-  "a UDP server that starts after datagram %i of a batch gets each record once",
-  async (nth, context) => {
+describe("in the middle of a UDP batch", () => {
+  test.for([
+    ["the first datagram", 1, "done"],
+    ["the second datagram", 2, "done"],
+    ["a send that is slow to finish", 1, "(error) => setTimeout(done, 5, error)"],
+  ])("a server that starts after %s gets each record once", async ([, nth, callback], context) => {
     const server = await rsyslog(context, "udp");
     // The process stands still between two datagrams, as it does when a busy machine runs another.
     const body = `const { prototype } = process.getBuiltinModule("node:dgram").Socket;
-    const { send } = prototype;
-    let sent = 0;
-    prototype.send = function (...args) {
-      send.apply(this, args);
-      if (++sent !== ${nth}) return;
-      console.log('"stalled"');
-      process.getBuiltinModule("node:fs").readSync(0, Buffer.alloc(1));
-    };
-    numbered(50); await flush({ timeoutMs: 30_000 }); account();`;
+      const { send } = prototype;
+      let sent = 0;
+      prototype.send = function (message, done) {
+        send.call(this, message, ${callback});
+        if (++sent !== ${nth}) return;
+        console.log('"stalled"');
+        process.getBuiltinModule("node:fs").readSync(0, Buffer.alloc(1));
+      };
+      numbered(50); await flush({ timeoutMs: 30_000 }); account();`;
     const app = startScript(program(server.sink(), body));
     await app.printed("stalled");
     await server.start();
     app.child.stdin.write("\n");
     expect(jsonLines((await app.exited).stdout)).toMatchObject(["stalled", { delivered: 50, queued: 0 }]);
     await eventually(() => expect(server.numbers()).toEqual(range(50)));
-  },
-);
+  });
+
+  const patiently = `installExitHooks({ timeoutMs: 20_000 }); process.on("exit", account);`;
+
+  test.for([5, 30])("process.exit after %i ticks repeats one record at most", async (ticks, context) => {
+    const server = await rsyslog(context, "udp");
+    await server.start();
+    const body = `${patiently} numbered(1); await flush({ timeoutMs: 20_000 }); numbered(49, 1); flush();
+      for (let tick = 0; tick < ${ticks}; tick++) await new Promise(process.nextTick);
+      process.exit();`;
+    const { stdout, stderr } = await runScript(program(server.sink(), body));
+    expect([stderr, ...jsonLines(stdout)]).toMatchObject(["", { accepted: 50, delivered: 50 }]);
+    await eventually(() => expect([...new Set(server.numbers())]).toEqual(range(50)));
+    expect(server.numbers().length).toBeLessThanOrEqual(51);
+  });
+
+  test("process.exit before a refusal is heard counts the record as lost", async (context) => {
+    const server = await rsyslog(context, "udp");
+    const body = `${patiently} const { prototype } = process.getBuiltinModule("node:dgram").Socket;
+      const { send } = prototype;
+      prototype.send = function (message, done) {
+        send.call(this, message, (error) => { done(error); queueMicrotask(() => process.nextTick(process.exit)); });
+      };
+      numbered(1); await flush({ timeoutMs: 20_000 });`;
+    const { stdout, stderr } = await runScript(program(server.sink(), body));
+    expect(jsonLines(stdout)).toMatchObject([{ delivered: 0, dropped: { exit: 1 } }]);
+    expect(stderr).toMatch(/lost 1 of 1 .*ECONNREFUSED/);
+  });
+});
 
 test("TLS checks the server's certificate and name, and presents the client's", async (context) => {
   const server = await rsyslog(context, "tls", { authMode: "x509/certvalid" });

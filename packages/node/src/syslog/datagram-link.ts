@@ -11,14 +11,20 @@ const SOCKET_LIFE_MS = 60_000;
 
 /** A UDP socket. It is connected, because only then does the system pass on a host's "nothing listens here". */
 export class DatagramLink implements Link {
-  isHandedOver = false;
   private readonly address: Address;
   private socket: Socket | undefined;
   private openedAt = 0;
   private refusal: Error | undefined;
+  private sent = 0;
+  /** Whether the host has had the chance to refuse a datagram, and has not, since the last failure. */
+  private isProven = false;
 
   constructor(address: Address) {
     this.address = address;
+  }
+
+  get handedOver(): number {
+    return this.isProven ? this.sent : 0;
   }
 
   async send(batch: Frames): Promise<void> {
@@ -29,10 +35,11 @@ export class DatagramLink implements Link {
         this.socket && monotonicNow() - this.openedAt < SOCKET_LIFE_MS ? this.socket : await this.connect();
       await beforeDeadline(this.address.timeoutMs, this.write(socket, batch));
     } catch (error) {
+      this.isProven = false;
       await this.close();
       throw error;
     } finally {
-      this.isHandedOver = false;
+      this.sent = 0;
     }
   }
 
@@ -45,11 +52,17 @@ export class DatagramLink implements Link {
     const sendOne = (message: Uint8Array): Promise<void> =>
       new Promise((resolve, reject) => socket.send(message, (error) => (error ? reject(error) : resolve())));
     // One at a time, to stop at a refusal: a server that started meanwhile would get the rest early, and then again.
-    for (const index of batch.ends.keys()) await sendOne(frameAt(batch, index));
-    this.isHandedOver = true;
+    for (const index of batch.ends.keys()) {
+      await sendOne(frameAt(batch, index));
+      if (this.refusal) throw this.refusal;
+      this.sent = index + 1;
+      // A send fails if the host has refused the one before.
+      if (index > 0) this.isProven = true;
+    }
     // A refusal from this host is read in the next poll for I/O, which two turns are sure to include.
     await new Promise((resolve) => atEndOfTurn(() => atEndOfTurn(resolve)));
     if (this.refusal) throw this.refusal;
+    this.isProven = true;
   }
 
   private async connect(): Promise<Socket> {

@@ -15,7 +15,8 @@ export class StreamLink implements Link {
   private readonly address: Address;
   private readonly onBroken: (error: Error) => void;
   private socket: Socket | undefined;
-  private isWriting = false;
+  /** The number of messages in the write that is in progress. */
+  private writing = 0;
 
   /** `onBroken` hears of a connection that failed after it had taken records, which may then be lost. */
   constructor(address: Address, onBroken: (error: Error) => void) {
@@ -23,20 +24,20 @@ export class StreamLink implements Link {
     this.onBroken = onBroken;
   }
 
-  get isHandedOver(): boolean {
-    return this.isWriting && this.socket?.writable === true && this.socket.writableLength === 0;
+  get handedOver(): number {
+    return this.socket?.writable && this.socket.writableLength === 0 ? this.writing : 0;
   }
 
-  async send({ bytes }: Frames): Promise<void> {
+  async send(batch: Frames): Promise<void> {
     try {
       const isOpen = this.socket?.writable && this.socket.readable;
       if (!isOpen) await this.connect();
-      await beforeDeadline(this.address.timeoutMs, this.write(this.socket as Socket, bytes));
+      await beforeDeadline(this.address.timeoutMs, this.write(this.socket as Socket, batch));
     } catch (error) {
       this.socket?.destroy();
       throw error;
     } finally {
-      this.isWriting = false;
+      this.writing = 0;
     }
   }
 
@@ -47,8 +48,8 @@ export class StreamLink implements Link {
     socket?.destroy();
   }
 
-  private async write(socket: Socket, bytes: Uint8Array): Promise<void> {
-    this.isWriting = true;
+  private async write(socket: Socket, { bytes, ends }: Frames): Promise<void> {
+    this.writing = ends.length;
     await new Promise<void>((resolve, reject) => {
       socket.write(bytes, (error) => {
         // A write that was cancelled by the socket's end reports no error of its own.

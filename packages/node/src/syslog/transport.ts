@@ -3,6 +3,7 @@ import {
   ExitThread,
   type ExitWindow,
   type Frames,
+  framesFrom,
   idle,
   monotonicNow,
   type Outcome,
@@ -52,11 +53,21 @@ export class SyslogTransport implements RemoteTransport<Frames> {
     return outcome;
   }
 
-  hearAtExit(): Poll | undefined {
-    return this.isWritten || (this.link.isHandedOver && !this.isFailing) ? () => DELIVERED : undefined;
+  hearAtExit(batch: Frames): Poll | undefined {
+    const handedOver = this.isFailing ? 0 : this.link.handedOver;
+    if (this.isWritten || handedOver === batch.ends.length) return () => DELIVERED;
+    return handedOver > 0 ? this.sendFromThread(framesFrom(batch, handedOver), false) : undefined;
   }
 
   sendAtExit(batch: Frames, _window: ExitWindow, isLast: boolean): Poll {
+    return this.sendFromThread(batch, isLast);
+  }
+
+  close(): Promise<void> {
+    return this.link.close();
+  }
+
+  private sendFromThread(batch: Frames, isLast: boolean): Poll {
     const began = monotonicNow();
     const { protocol, tls } = this.address;
     const address =
@@ -70,10 +81,6 @@ export class SyslogTransport implements RemoteTransport<Frames> {
         return this.setbackOf(error);
       }
     };
-  }
-
-  close(): Promise<void> {
-    return this.link.close();
   }
 
   private setbackOf(error: unknown): Setback {

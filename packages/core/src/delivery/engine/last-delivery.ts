@@ -41,8 +41,8 @@ export class LastDelivery<Body> {
     this.deadline = wasSilent ? Math.min(deadline, now + LAST_CHANCE_MS) : deadline;
     const until = wasSilent ? now : now + LISTENING_SHARE * (deadline - now);
     for (const batch of [...dispatcher.inFlight]) {
-      const poll = transport.hearAtExit?.(batch.body as Body);
-      if (poll) this.polls.set(batch, { poll, until });
+      const poll = orSetback(() => transport.hearAtExit?.(batch.body as Body));
+      if (typeof poll === "function") this.polls.set(batch, { poll, until });
       else dispatcher.recall(batch);
     }
     dispatcher.queue.seal();
