@@ -37,7 +37,7 @@ export { A_SINK, isSink } from "./config/settings.ts";
 export { countTruncation, currentPolicy } from "./current-policy.ts";
 export { Alarm } from "./delivery/engine/alarm.ts";
 export { type Entries, EntryEncoder } from "./delivery/engine/entries.ts";
-export { FrameEncoder, type Frames, frameAt, framesFrom } from "./delivery/engine/frames.ts";
+export { FrameEncoder, type Frames, frameAt } from "./delivery/engine/frames.ts";
 export {
   type BatchEncoder,
   DEFAULT_QUEUE_BYTES,

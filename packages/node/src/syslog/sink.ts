@@ -77,15 +77,16 @@ export function syslogSink(options: SyslogSinkOptions): Sink {
     const what = `sink "${options.name ?? "syslog"}" lost its connection to ${url} (${reasonOf(error)})`;
     report(`${url} broken`, `${what}; the server may not have read the last records written`, error);
   };
-  return queuedSink("syslog", options, (engine) =>
-    engine({
-      encoder: new FrameEncoder(encode, batchBytes),
-      transport: new SyslogTransport(url, address, onBroken),
+  return queuedSink("syslog", options, (engine) => {
+    const encoder = new FrameEncoder(encode, batchBytes);
+    return engine({
+      encoder,
+      transport: new SyslogTransport(url, address, encoder, onBroken),
       maxBytes,
       batchBytes,
       linger: 0,
       isOrdered: true,
       tooSlow: `cannot send to ${url} (it did not take the records in time)`,
-    }),
-  );
+    });
+  });
 }

@@ -2,8 +2,8 @@ import {
   DELIVERED,
   ExitThread,
   type ExitWindow,
+  type FrameEncoder,
   type Frames,
-  framesFrom,
   idle,
   monotonicNow,
   type Outcome,
@@ -28,14 +28,16 @@ export class SyslogTransport implements RemoteTransport<Frames> {
   private readonly exitThread = new ExitThread<LastRequest, true>(exitThreadSource);
   private readonly url: string;
   private readonly address: Address;
+  private readonly encoder: FrameEncoder;
   private readonly link: Link;
   private isFailing = false;
   private isWritten = false;
   private pausedAt = 0;
 
-  constructor(url: string, address: Address, onBroken: (error: Error) => void) {
+  constructor(url: string, address: Address, encoder: FrameEncoder, onBroken: (error: Error) => void) {
     this.url = url;
     this.address = address;
+    this.encoder = encoder;
     this.link = openLink(address, onBroken);
   }
 
@@ -56,7 +58,8 @@ export class SyslogTransport implements RemoteTransport<Frames> {
   hearAtExit(batch: Frames): Poll | undefined {
     const handedOver = this.isFailing ? 0 : this.link.handedOver;
     if (this.isWritten || handedOver === batch.ends.length) return () => DELIVERED;
-    return handedOver > 0 ? this.sendFromThread(framesFrom(batch, handedOver), false) : undefined;
+    if (handedOver === 0) return undefined;
+    return this.sendFromThread(this.encoder.select(batch, (index) => index >= handedOver).body, false);
   }
 
   sendAtExit(batch: Frames, _window: ExitWindow, isLast: boolean): Poll {

@@ -19,12 +19,6 @@ const END_BYTES = 8;
 export const frameAt = ({ bytes, ends }: Frames, index: number): Uint8Array =>
   bytes.subarray(ends[index - 1] ?? 0, ends[index]);
 
-/** The records from `index` on, in the same memory. */
-export function framesFrom({ bytes, ends, time }: Frames, index: number): Frames {
-  const start = ends[index - 1] ?? 0;
-  return { bytes: bytes.subarray(start), ends: ends.slice(index).map((end) => end - start), time };
-}
-
 /** Batches for a destination that takes each record as bytes of its own, such as a line or a datagram. */
 export class FrameEncoder implements BatchEncoder<Frames> {
   private readonly out: ByteWriter;
